@@ -1,0 +1,71 @@
+"""Chooses the command, parses its flags, and turns users' mistakes into one message."""
+
+import importlib
+import sys
+import textwrap
+from collections.abc import Callable, Sequence
+
+from absl import flags
+
+from fuzzyjax.errors import InputError
+from fuzzyjax.version import __version__
+
+# Each is a module of this package with a docstring for --help, `define_flags` and `run`.
+_COMMANDS = {
+    "cluster": "give each article its membership in every cluster",
+    "inspect": "show what was read, matched and dropped",
+    "prepare": "turn input of any size into a memory-mapped graph",
+    "certify": "say how good a result is",
+}
+_HELP = {"-h", "-help", "--help"}
+
+
+def main(argv: Sequence[str] | None = None) -> int:
+    """Runs `fuzzyjax` and returns its exit code."""
+    arguments = list(sys.argv[1:] if argv is None else argv)
+    return report_mistakes("fuzzyjax", lambda: _dispatch(arguments))
+
+
+def report_mistakes(program: str, action: Callable[[], int | None]) -> int:
+    """Calls `action` and returns an exit code, printing a user's mistake without a traceback."""
+    try:
+        return action() or 0
+    except (InputError, flags.Error, OSError) as error:
+        print(f"{program}: {error}", file=sys.stderr)
+        return 2
+    except KeyboardInterrupt:
+        print(f"{program}: interrupted", file=sys.stderr)
+        return 130
+
+
+def parse(values: flags.FlagValues, arguments: Sequence[str], usage: str) -> list[str] | None:
+    """Sets `values` and returns the positional arguments, or prints the help and returns None."""
+    if not _HELP.intersection(arguments):
+        return values(["", *arguments])[1:]
+    print(usage.strip(), end="\n\n")
+    for name in values:
+        flag = values[name]
+        default = "" if flag.default in (None, False, []) else f" Default: {flag.default}."
+        print(f"  --{name}")
+        print(textwrap.indent(textwrap.fill(f"{flag.help}{default}", 88), " " * 6))
+    return None
+
+
+def _dispatch(arguments: list[str]) -> int | None:
+    if not arguments or arguments[0] in _HELP:
+        print("Usage: fuzzyjax COMMAND INPUT... [FLAGS]\n")
+        print("\n".join(f"  {name}  {purpose}" for name, purpose in _COMMANDS.items()))
+        print("\nTry: fuzzyjax cluster demo --clusters=8 --out=result")
+        print("Each command lists its flags with --help.")
+        return None
+    name, *rest = arguments
+    if name == "--version":
+        print(f"fuzzyjax {__version__}")
+        return None
+    if name not in _COMMANDS:
+        raise InputError(f"there is no command {name!r}; choose from {', '.join(_COMMANDS)}")
+    command = importlib.import_module(f"fuzzyjax.cli.{name}")
+    values = flags.FlagValues()
+    command.define_flags(values)
+    positional = parse(values, rest, command.__doc__ or "")
+    return None if positional is None else command.run(values, positional)

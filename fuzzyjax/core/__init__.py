@@ -1,0 +1,1 @@
+"""Pure JAX functions: sparse products, similarities, objectives and the projection."""

@@ -1,0 +1,1 @@
+"""From files to a `Graph`, on the host. Nothing here imports JAX."""

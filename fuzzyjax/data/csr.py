@@ -1,0 +1,72 @@
+"""A compressed sparse row matrix that can be memory-mapped and can pass 2**31 entries."""
+
+from typing import NamedTuple, Self
+
+import numpy as np
+import scipy.sparse
+
+
+class Csr(NamedTuple):
+    """Unlike SciPy's, the indices stay 32 bits wide when the offsets need 64.
+
+    Attributes:
+      offsets: int64; row i holds the entries from `offsets[i]` up to `offsets[i + 1]`.
+      indices: int32 column of each entry, ascending within a row.
+      values: float32 value of each entry, or None when every value is 1.
+      num_columns: The width of the matrix.
+    """
+
+    offsets: np.ndarray
+    indices: np.ndarray
+    values: np.ndarray | None
+    num_columns: int
+
+    @classmethod
+    def from_scipy(cls, matrix: scipy.sparse.sparray) -> Self:
+        """Converts a SciPy matrix, sharing its arrays where their types allow."""
+        matrix = scipy.sparse.csr_array(matrix)
+        if not matrix.has_canonical_format:
+            matrix = matrix.copy()
+            matrix.sum_duplicates()
+        values = None if np.all(matrix.data == 1) else matrix.data.astype(np.float32, copy=False)
+        indices = matrix.indices.astype(np.int32, copy=False)
+        return cls(matrix.indptr.astype(np.int64), indices, values, matrix.shape[1])
+
+    @property
+    def num_rows(self) -> int:
+        return len(self.offsets) - 1
+
+    @property
+    def num_entries(self) -> int:
+        return int(self.offsets[-1])
+
+    def rows(self, start: int, stop: int) -> scipy.sparse.csr_array:
+        """Rows `start` up to `stop` as a SciPy matrix that owns its memory.
+
+        This is how a large matrix is read: piece by piece, without keeping its file resident.
+        """
+        first, last = self.offsets[start], self.offsets[stop]
+        indices = _read(self.indices, first, last)
+        if self.values is None:
+            values = np.ones(last - first, np.float32)
+        else:
+            values = _read(self.values, first, last)
+        offsets = (self.offsets[start : stop + 1] - first).astype(np.int32)
+        shape = (stop - start, self.num_columns)
+        return scipy.sparse.csr_array((values, indices, offsets), shape=shape)
+
+    def spans(
+        self, start: int = 0, stop: int | None = None, entries: int = 1 << 22
+    ) -> list[tuple[int, int]]:
+        """Cuts a range of rows into (start, stop) pieces of about `entries` entries."""
+        stop = self.num_rows if stop is None else stop
+        marks = np.arange(self.offsets[start], self.offsets[stop], entries)
+        cuts = np.unique(np.r_[start, np.searchsorted(self.offsets, marks).clip(start, stop), stop])
+        return list(zip(cuts[:-1].tolist(), cuts[1:].tolist(), strict=True))
+
+
+def _read(array: np.ndarray, first: int, last: int) -> np.ndarray:
+    if isinstance(array, np.memmap) and array.filename is not None:
+        offset = array.offset + int(first) * array.itemsize
+        return np.fromfile(array.filename, array.dtype, int(last - first), offset=offset)
+    return np.array(array[first:last])

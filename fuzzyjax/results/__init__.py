@@ -1,0 +1,1 @@
+"""From memberships to measures, tables, plots and files."""

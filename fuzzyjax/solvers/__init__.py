@@ -1,0 +1,1 @@
+"""One init/step pair per method, and the loop that drives them."""
