@@ -1,6 +1,8 @@
 """What `fit` returns."""
 
 import dataclasses
+import os
+from pathlib import Path
 from typing import Any
 
 import numpy as np
@@ -39,3 +41,38 @@ class Result:
     options: dict[str, Any]
     scores: dict[int, float]
     warnings: tuple[str, ...]
+
+    @property
+    def num_clusters(self) -> int:
+        return self.memberships.shape[1]
+
+    @property
+    def placed(self) -> np.ndarray:
+        """For each article, whether it was placed. The other rows of `memberships` mean nothing."""
+        return self.unplaced.codes < 0
+
+    def to_frame(self) -> pd.DataFrame:
+        """The columns of memberships.csv, unrounded, with one row per article."""
+        from fuzzyjax.results.tables import membership_table
+
+        frame = membership_table(self).to_pandas()
+        frame["id"] = self.graph.ids.to_flat_index()
+        return frame.astype({name: "Int64" for name in ("cluster", "year") if name in frame})
+
+    def save(
+        self,
+        directory: str | os.PathLike[str],
+        *,
+        overwrite: bool = False,
+        source: dict[str, Any] | None = None,
+    ) -> None:
+        """Writes the tables, the report and the summary. A failure leaves no partial result.
+
+        Args:
+          directory: Created if need be. Other files in it are left alone.
+          overwrite: Replace an earlier result in `directory`.
+          source: Where the graph came from, as JSON values to record in summary.json.
+        """
+        from fuzzyjax.results.saving import save
+
+        save(self, Path(directory), overwrite, source)

@@ -1,0 +1,80 @@
+"""A result in brief: as JSON values for programs, and as text for people."""
+
+import math
+from typing import Any
+
+import numpy as np
+
+from fuzzyjax.results.result import Result
+from fuzzyjax.version import __version__
+
+FORMAT_VERSION = 1
+
+_LISTED_CLUSTERS = 20
+
+
+def summarise(result: Result, source: dict[str, Any] | None = None) -> dict[str, Any]:
+    """The content of summary.json."""
+    graph = result.graph
+    summary = {
+        "format_version": FORMAT_VERSION,
+        "version": __version__,
+        "nodes": graph.num_nodes,
+        "edges": graph.num_edges,
+        "clusters": result.num_clusters,
+        "placed": result.placed.sum(),
+        "unplaced": unplaced_counts(result),
+        "similarity": graph.similarity,
+        "loss": result.loss,
+        "iterations": result.iterations,
+        "status": str(result.status),
+        "seconds": result.seconds,
+        "options": result.options,
+        "scores": result.scores,
+        "warnings": result.warnings,
+        "account": graph.account,
+        "source": source,
+        "fingerprint": getattr(graph, "fingerprint", None),
+    }
+    return plain(summary)
+
+
+def describe(result: Result) -> str:
+    """A few lines on the clusters, the articles left out, and how the run ended."""
+    graph, placed = result.graph, result.placed
+    sizes = np.bincount(result.memberships.argmax(axis=1)[placed], minlength=result.num_clusters)
+    lines = [
+        f"{result.num_clusters} clusters of {placed.sum():,} articles "
+        f"({graph.num_nodes:,} read, {graph.num_edges:,} links, similarity: {graph.similarity})",
+        "",
+        "  cluster    articles",
+        *(f"  {k:7}  {size:10,}" for k, size in enumerate(sizes[:_LISTED_CLUSTERS], 1)),
+    ]
+    if len(sizes) > _LISTED_CLUSTERS:
+        lines.append(f"  and {len(sizes) - _LISTED_CLUSTERS} more")
+    lines.append("")
+    lines += [f"Not placed: {n:,} ({reason})" for reason, n in unplaced_counts(result).items()]
+    lines.append(
+        f"Status: {result.status} ({result.status.explanation}). "
+        f"Loss {result.loss:.12g} after {result.iterations:,} steps, {result.seconds:.1f} s."
+    )
+    return "\n".join(lines)
+
+
+def unplaced_counts(result: Result) -> dict[str, int]:
+    """How many articles were left out for each reason, the commonest first."""
+    counts = result.unplaced.value_counts().sort_values(ascending=False, kind="stable")
+    return {str(reason): int(count) for reason, count in counts.items() if count}
+
+
+def plain(value: Any) -> Any:
+    """`value` as strict JSON values: no NumPy types, and None for a number that is not finite."""
+    if isinstance(value, dict):
+        return {str(key): plain(item) for key, item in value.items()}
+    if isinstance(value, np.ndarray | np.generic):
+        return plain(value.tolist())
+    if isinstance(value, list | tuple):
+        return [plain(item) for item in value]
+    if isinstance(value, float):
+        return value if math.isfinite(value) else None
+    return value if value is None or isinstance(value, int) else str(value)

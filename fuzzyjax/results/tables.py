@@ -1,0 +1,107 @@
+"""The table of memberships, and CSV that is safe to open in a spreadsheet."""
+
+import codecs
+import itertools
+import math
+from collections.abc import Iterable, Iterator
+from pathlib import Path
+
+import numpy as np
+import pandas as pd
+import pyarrow as pa
+import pyarrow.compute as pc
+import pyarrow.csv
+import pyarrow.parquet
+
+from fuzzyjax.results.measures import bridgeness
+from fuzzyjax.results.result import Result
+
+# With the header, this is the most that an Excel sheet holds.
+MAX_CSV_ROWS = 1_048_575
+
+_BLOCK_CELLS = 1 << 21
+_FORMULA = r"^(['\s]*[=+\-@]|[\t\r])"
+_NUMBER = r"^[+-]?\d+(\.\d+)?$"
+
+
+def membership_table(
+    result: Result, rows: slice = slice(None), decimals: int | None = None
+) -> pa.Table:
+    """One row per article. An unplaced article has a reason and no numbers."""
+    articles, reasons = result.graph.articles.iloc[rows], result.unplaced[rows]
+    x, unplaced = result.memberships[rows], reasons.codes >= 0
+
+    def numbers(values: np.ndarray) -> pa.Array:
+        return pa.array(values if decimals is None else values.round(decimals), mask=unplaced)
+
+    integer_ids = pd.api.types.is_integer_dtype(articles.index)
+    columns = {
+        "id": pa.array(articles.index) if integer_ids else text(articles.index),
+        "cluster": pa.array(x.argmax(axis=1).astype(np.int32) + 1, mask=unplaced),
+        "bridgeness": numbers(bridgeness(x)),
+        **{f"cluster_{k}": numbers(column) for k, column in enumerate(x.T.copy(), 1)},
+    }
+    if "title" in articles:
+        columns["title"] = text(articles["title"])
+    if "year" in articles:
+        columns["year"] = pa.array(articles["year"].astype("Int64"))
+    columns["reason"] = text(reasons.categories).take(pa.array(reasons.codes, mask=~unplaced))
+    return pa.table(columns)
+
+
+def text(values: pd.Series | pd.Index) -> pa.Array:
+    """Any column as Arrow text, with its missing values kept."""
+    if isinstance(values, pd.MultiIndex):
+        values = values.to_flat_index()
+    if values.dtype == object:
+        values = values.map(str, na_action="ignore")
+    return pa.array(values, from_pandas=True).cast(pa.large_string())
+
+
+def write_memberships(result: Result, directory: Path) -> None:
+    """Writes memberships.csv or, past `MAX_CSV_ROWS` articles, memberships.parquet."""
+    if result.graph.num_nodes <= MAX_CSV_ROWS:
+        write_csv(_blocks(result, _decimals(result)), directory / "memberships.csv")
+        return
+    blocks = _blocks(result, None)
+    first = next(blocks)
+    with pyarrow.parquet.ParquetWriter(
+        directory / "memberships.parquet", first.schema, use_dictionary=["cluster", "reason"]
+    ) as writer:
+        for block in itertools.chain([first], blocks):
+            writer.write_table(block)
+
+
+def write_csv(blocks: Iterable[pa.Table], path: Path) -> None:
+    """Writes UTF-8 behind the mark that Excel needs, with no cell that would run as a formula."""
+    options = pyarrow.csv.WriteOptions(include_header=False)
+    with path.open("wb") as file:
+        for number, block in enumerate(blocks):
+            if number == 0:
+                file.write(codecs.BOM_UTF8 + ",".join(block.column_names).encode() + b"\n")
+            safe = pa.table([_defuse(column) for column in block.columns], block.column_names)
+            pyarrow.csv.write_csv(safe, file, options)
+
+
+def _defuse(column: pa.ChunkedArray) -> pa.ChunkedArray:
+    if column.type not in (pa.string(), pa.large_string()):
+        return column
+    formula = pc.match_substring_regex(column, _FORMULA)
+    if not pc.any(formula).as_py():
+        return column
+    formula = pc.and_not(formula, pc.match_substring_regex(column, _NUMBER))
+    return pc.if_else(formula, pc.utf8_replace_slice(column, 0, 0, "'"), column)
+
+
+def _blocks(result: Result, decimals: int | None) -> Iterator[pa.Table]:
+    height, width = result.memberships.shape
+    step = max(_BLOCK_CELLS // width, 1)
+    for start in range(0, height, step):
+        yield membership_table(result, slice(start, start + step), decimals)
+
+
+def _decimals(result: Result) -> int | None:
+    """Eight, and one more for each power of ten by which a typical row is closer to uniform."""
+    strongest = result.memberships.max(axis=1)[result.placed]
+    lead = np.median(strongest) - 1 / result.num_clusters if len(strongest) else 1.0
+    return 8 + max(math.floor(-math.log10(lead)), 0) if lead > 1e-7 else None

@@ -1,0 +1,79 @@
+import numpy as np
+import pandas as pd
+import pytest
+import scipy.sparse
+from scipy.sparse.csgraph import connected_components
+
+from fuzzyjax.data.csr import Csr
+from fuzzyjax.data.graph import Graph
+from fuzzyjax.results import Result
+from fuzzyjax.status import Status
+
+TOPICS = ["coral reef", "black hole", "protein folding"]
+FILLERS = ["analysis", "survey", "theory", "model", "data", "growth", "origin"]
+
+
+def _graph(links, ids=None, factor=None, **columns):
+    links = scipy.sparse.csr_array(links, dtype=np.float32)
+    index = pd.RangeIndex(links.shape[0]) if ids is None else pd.Index(ids)
+    return Graph(
+        articles=pd.DataFrame(columns, index=index.rename("id")),
+        links=Csr.from_scipy(links),
+        factor=None if factor is None else Csr.from_scipy(scipy.sparse.csr_array(factor)),
+        components=connected_components(links)[1],
+        num_edges=links.nnz // 2,
+        similarity="citation",
+        account={"records read": links.shape[0]},
+    )
+
+
+def _result(graph, x, unplaced=(), **fields):
+    reasons = ["no links" if row in unplaced else None for row in range(graph.num_nodes)]
+    defaults = {
+        "loss": 1.5,
+        "history": np.array([4.0, 2.0, 1.5]),
+        "iterations": 2,
+        "status": Status.CONVERGED,
+        "seconds": 0.25,
+        "options": {"model": "walk", "seed": 0},
+        "scores": {},
+        "warnings": (),
+    }
+    return Result(graph, np.array(x, float), pd.Categorical(reasons), **defaults | fields)
+
+
+def _fields(ids=None, titles=None, **fields):
+    """Three cliques of 12. Row 36 has 12 links into the first two, row 37 has 2, row 38 none."""
+    links = np.zeros((39, 39))
+    links[:36, :36] = np.kron(np.eye(3), np.ones((12, 12))) - np.eye(36)
+    links[36, 6:18] = links[37, [0, 23]] = 1
+    x = [*np.repeat(np.eye(3), 12, axis=0), [0.55, 0.45, 0], [0.5, 0.5, 0], [0, 0, 1]]
+    usual = [f"The {FILLERS[i % 7]} of a {TOPICS[i // 12]}" for i in range(36)]
+    usual += ["Café between fields", "Barely linked", "Alone"]
+    graph = _graph(
+        np.maximum(links, links.T),
+        ids=[(ids or {}).get(i, f"W{i:02}") for i in range(39)],
+        title=[(titles or {}).get(i, title) for i, title in enumerate(usual)],
+        year=pd.array([*(2000 + i % 4 for i in range(37)), None, 1950], "Int64"),
+    )
+    return _result(graph, x, unplaced=[38], **fields)
+
+
+@pytest.fixture(scope="session")
+def make_graph():
+    return _graph
+
+
+@pytest.fixture(scope="session")
+def make_result():
+    return _result
+
+
+@pytest.fixture(scope="session")
+def make_fields():
+    return _fields
+
+
+@pytest.fixture(scope="session")
+def fields():
+    return _fields()

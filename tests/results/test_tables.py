@@ -1,0 +1,71 @@
+import codecs
+import csv
+
+import numpy as np
+import pandas as pd
+import pytest
+
+from fuzzyjax.results import tables
+
+
+def read(path):
+    with path.open(encoding="utf-8-sig", newline="") as file:
+        return list(csv.DictReader(file))
+
+
+def test_every_article_keeps_its_row(fields, tmp_path):
+    tables.write_memberships(fields, tmp_path)
+    rows = read(tmp_path / "memberships.csv")
+    assert (tmp_path / "memberships.csv").read_bytes().startswith(codecs.BOM_UTF8 + b"id,cluster,")
+    assert [row["id"] for row in rows] == list(fields.graph.ids)
+    assert list(rows[36].values()) == [
+        *("W36", "1", "0.49255542", "0.55", "0.45", "0"),
+        *("Café between fields", "2000", ""),
+    ]
+    assert list(rows[38].values()) == ["W38", "", "", "", "", "", "Alone", "1950", "no links"]
+
+
+def test_formulas_stay_text_and_other_ids_stay_as_given(make_fields, tmp_path):
+    formulas = ["=1+1", "+1+1", "-1+1", "@SUM(A1)", " =1", "\tx", "'=1"]
+    harmless = ["007", "NA", "-5", "a,b", 'say "x"', "two\nlines", "</script>", "'t Hart"]
+    given = dict(enumerate(formulas + harmless))
+    tables.write_memberships(make_fields(ids=given, titles=given), tmp_path)
+    rows = read(tmp_path / "memberships.csv")[: len(given)]
+    expected = [f"'{cell}" for cell in formulas] + harmless
+    assert [row["id"] for row in rows] == [row["title"] for row in rows] == expected
+
+
+@pytest.mark.parametrize("spread", [1e-1, 1e-4, 1e-6, 1e-11])
+def test_nearly_uniform_memberships_keep_their_digits(make_graph, make_result, tmp_path, spread):
+    x = 1 / 3 + spread * (np.random.default_rng(0).dirichlet(np.ones(3), 20) - 1 / 3)
+    tables.write_memberships(make_result(make_graph(1 - np.eye(20)), x), tmp_path)
+    written = [
+        [float(row[f"cluster_{k}"]) for k in "123"] for row in read(tmp_path / "memberships.csv")
+    ]
+    assert np.abs(written - x).max() <= 1e-7 * spread
+
+
+def test_blocks_do_not_show_in_the_file(fields, tmp_path, monkeypatch):
+    tables.write_memberships(fields, tmp_path)
+    whole = (tmp_path / "memberships.csv").read_bytes()
+    monkeypatch.setattr(tables, "_BLOCK_CELLS", 20)
+    tables.write_memberships(fields, tmp_path)
+    assert (tmp_path / "memberships.csv").read_bytes() == whole
+
+
+def test_a_large_table_is_exact_parquet(make_fields, tmp_path, monkeypatch):
+    monkeypatch.setattr(tables, "MAX_CSV_ROWS", 38)
+    monkeypatch.setattr(tables, "_BLOCK_CELLS", 20)
+    result = make_fields(ids={0: "=1+1"}, titles=dict.fromkeys(range(10)))
+    tables.write_memberships(result, tmp_path)
+    frame = pd.read_parquet(tmp_path / "memberships.parquet")
+    assert frame["id"].tolist() == list(result.graph.ids)
+    assert np.array_equal(frame.filter(like="cluster_")[:38], result.memberships[:38])
+    assert not (tmp_path / "memberships.csv").exists()
+
+
+def test_frame(fields):
+    frame = fields.to_frame().set_index("id")
+    assert frame.loc["W12", ["cluster", "cluster_2", "year"]].tolist() == [2, 1, 2000]
+    assert frame["cluster"].isna().tolist() == frame["reason"].notna().tolist()
+    assert frame["cluster_3"].sum() == 12
