@@ -1,0 +1,178 @@
+"""VOSviewer's JSON files, and its map files with their network files. Labels become titles."""
+
+import itertools
+import json
+import re
+from collections.abc import Iterable
+from typing import Any
+
+from fuzzyjax.data.readers import network, objects
+from fuzzyjax.data.readers.network import Files, LineError
+from fuzzyjax.data.records import Records
+from fuzzyjax.errors import InputError
+
+_JSON = re.compile(r'\s*\{\s*"(network|config|info)"\s*:\s*\{')
+_JSON_ITEMS = re.compile(r'"network"\s*:\s*\{\s*"(items|links|clusters)"\s*:\s*\[')
+_MAP_COLUMN = re.compile(
+    r"id|(sub)?label|description|url|x|y|cluster|red|green|blue|(normalized )?weight|score"
+    r"|(weight|score) ?<.*>"
+)
+_YEAR = "pub. year"
+_TITLE_LINES = 5
+
+# Where a link stands (file and line), its two ids, and its strength or None.
+Link = tuple[str, int | None, str, str, Any]
+Items = dict[str, dict[str, Any]]
+
+
+def recognises(head: str) -> bool:
+    """True of a JSON file and of a map file. A network file looks like any edge list."""
+    if head.lstrip().startswith("{"):
+        return bool(_JSON.match(head) or _JSON_ITEMS.search(head))
+    return _find_map_header(head.split("\n")) is not None
+
+
+def read(files: Files) -> Records:
+    """Reads JSON files, map files and network files, in any order, into one network."""
+    items: Items = {}
+    links: list[Link] = []
+    for name, source in sorted(files, key=lambda file: file[0]):
+        lines = list(source)
+        if next(filter(str.strip, lines), "").lstrip().startswith("{"):
+            found, more = _read_json(name, "\n".join(lines))
+        elif header := _find_map_header(lines):
+            found, more = _read_map(name, lines, *header), []
+        else:
+            found, more = {}, _read_network(name, lines)
+        items = items | found
+        links += more
+    rows = {item: row for row, item in enumerate(items)}
+    edges = [_edge(link, rows) for link in links]
+    try:
+        return objects.from_vertices(list(items), list(items.values()), edges, directed=False)
+    except LineError as error:
+        raise error.at(files[0][0]) from None
+
+
+def _edge(link: Link, rows: dict[str, int]) -> tuple[int, int, float]:
+    name, line, source, target, strength = link
+    try:
+        for end in (source, target):
+            if end not in rows:
+                raise LineError(
+                    f"a link names {network.quote(end)}, which is not among the items. "
+                    "The items are cut off or belong to another network: save both again."
+                )
+        return (
+            rows[source],
+            rows[target],
+            1.0 if strength is None else network.parse_weight(strength),
+        )
+    except LineError as error:
+        raise error.at(name, line) from None
+
+
+def _add_item(items: Items, key: str, label: object, year: object) -> None:
+    if not key or key in items:
+        fault = f"two items have the id {network.quote(key)}" if key else "an item has no id"
+        raise LineError(f"{fault}. Give each item its own.")
+    items[key] = {"label": label, "year": year}
+
+
+def _read_json(name: str, text: str) -> tuple[Items, list[Link]]:
+    try:
+        document = json.loads(text)
+    except json.JSONDecodeError as error:
+        raise InputError(
+            f"{name}, line {error.lineno}: the JSON is cut off or damaged ({error.msg}). "
+            "Save it again from VOSviewer."
+        ) from None
+    except (RecursionError, ValueError):
+        raise InputError(
+            f"{name}: the JSON is nested too deeply or holds too long a number. "
+            "Save it again from VOSviewer."
+        ) from None
+    items: Items = {}
+    try:
+        for row, item in enumerate(_objects(document, "items"), 1):
+            scores = item["scores"] if isinstance(item.get("scores"), dict) else {}
+            year = next((value for key, value in scores.items() if key.lower() == _YEAR), None)
+            _add_item(items, _json_id(item.get("id", row)), item.get("label"), year)
+        return items, [
+            (
+                name,
+                None,
+                _json_id(x.get("source_id")),
+                _json_id(x.get("target_id")),
+                x.get("strength"),
+            )
+            for x in _objects(document, "links")
+        ]
+    except LineError as error:
+        raise error.at(name) from None
+
+
+def _objects(document: dict[str, Any], key: str) -> list[dict[str, Any]]:
+    content = document.get("network")
+    found = content.get(key, []) if isinstance(content, dict) else None
+    if not isinstance(found, list) or not all(isinstance(entry, dict) for entry in found):
+        raise LineError(f"network.{key} is not a list of objects. Save it again from VOSviewer.")
+    return found
+
+
+def _json_id(value: object) -> str:
+    if not isinstance(value, str | int | float):
+        raise LineError("an item or link lacks its id, source_id or target_id. Add it.")
+    return str(int(value) if isinstance(value, float) and value.is_integer() else value).strip()
+
+
+def _delimiter(line: str) -> str:
+    return next((mark for mark in "\t;," if mark in line), " ")
+
+
+def _find_map_header(lines: Iterable[str]) -> tuple[int, str] | None:
+    """The index of the header line and its delimiter, if this is a map file."""
+    filled = ((index, line) for index, line in enumerate(lines) if line.strip("\t;, "))
+    for index, line in itertools.islice(filled, _TITLE_LINES):
+        delimiter = _delimiter(line)
+        columns = {cell.strip('" ') for cell in line.lower().split(delimiter)} - {""}
+        known = [column for column in columns if _MAP_COLUMN.fullmatch(column)]
+        if columns & {"id", "label"} and len(known) >= max(2, 0.75 * len(columns)):
+            return index, delimiter
+    return None
+
+
+def _read_map(name: str, lines: list[str], start: int, delimiter: str) -> Items:
+    table = network.rows(name, lines[start:], delimiter, first=start + 1)
+    header = [cell.lower() for cell in next(table)[1]]
+    width = max(index for index, column in enumerate(header) if column) + 1
+    items: Items = {}
+    for row, (line, cells) in enumerate(table, 1):
+        try:
+            if len(cells) < width or any(cells[len(header) :]):
+                raise LineError(
+                    f"the row has {len(cells)} cells and the header {width}. "
+                    "The file is cut off or damaged: save it again."
+                )
+            item = dict(zip(header, cells, strict=False))
+            _add_item(
+                items, item.get("id", str(row)), item.get("label"), item.get(f"score<{_YEAR}>")
+            )
+        except LineError as error:
+            raise error.at(name, line) from None
+    return items
+
+
+def _read_network(name: str, lines: list[str]) -> list[Link]:
+    delimiter = _delimiter(next(filter(str.strip, lines), ""))
+    links: list[Link] = []
+    for line, cells in network.rows(name, lines, delimiter):
+        while not cells[-1]:
+            cells.pop()
+        if len(cells) not in (2, 3):
+            raise InputError(
+                f"{name}, line {line}: expected two ids and perhaps a strength, not {len(cells)} "
+                "cells. Save the network file again, in VOSviewer's sparse format."
+            )
+        links.append((name, line, cells[0], cells[1], cells[2] if len(cells) == 3 else None))
+    return links

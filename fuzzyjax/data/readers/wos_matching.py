@@ -1,0 +1,237 @@
+"""Finds the work that a Web of Science reference names, inside the export or outside it."""
+
+import collections
+import re
+import unicodedata
+from collections.abc import Mapping, Sequence
+from typing import NamedTuple
+
+import numpy as np
+import pyarrow as pa
+
+_DOI = re.compile(r"10\.\d{4,9}/\S+")
+_DOI_FIELD = re.compile(r"(?:^|, )DOI\b")
+_VOLUME = re.compile(r"[Vv](\d.*|[A-Z]{1,2}\d+|[IVXLC]+)")
+_PAGE = re.compile(r"(?:[Pp]|ARTN |UNSP )([A-Za-z]{0,4}-?\d\S*|[IVXLC]+|[ivxlc]+)")
+_NUMBERED = re.compile(r"[VP]\d+")
+_NOT_ALPHANUMERIC = re.compile(r"[\W_]+")
+_NAME_BREAK = re.compile(r"[\s.,]+")
+_PARTICLES = frozenset(
+    ("al", "da", "de", "del", "della", "den", "der", "di", "do", "dos", "du", "el", "la", "le",
+     "mc", "st", "te", "ten", "ter", "van", "von")
+)  # fmt: skip
+# Old references cut long surnames short, and the export cuts sources at 20 characters.
+_SURNAME_LETTERS = 8
+_SOURCE_LETTERS = 20
+
+_OUTCOMES = (
+    "references matched by DOI",
+    "references matched by key",
+    "references to outside works",
+    "references too vague to identify",
+)
+_BY_DOI, _BY_KEY, _OUTSIDE, _VAGUE = range(len(_OUTCOMES))
+
+
+class Work(NamedTuple):
+    """What a record or a reference says about a work. Unknown parts are empty.
+
+    Attributes:
+      dois: In lower case. A reference can list several.
+      key: Surname, year, volume and page or article number, if all four are known.
+      wording: Surname, initial, year, source, volume and page, as far as they are known, and
+        empty when that is too little to tell one work from another.
+    """
+
+    dois: tuple[str, ...]
+    key: str
+    wording: str
+
+
+def squash(text: str) -> str:
+    """The letters and digits of a text, in lower case and without accents."""
+    if not text.isascii():
+        text = unicodedata.normalize("NFKD", text)
+    return _NOT_ALPHANUMERIC.sub("", text).lower()
+
+
+def find_dois(text: str) -> tuple[str, ...]:
+    found = _DOI.findall(text.lower().replace(".co; 2", ".co;2"))
+    return tuple(dict.fromkeys(doi.rstrip(".,;]") for doi in found))
+
+
+def describe(fields: Mapping[str, str], year: int | None) -> Work:
+    """The work that a record is."""
+    return _work(
+        find_dois(fields.get("DI", "")),
+        author=fields.get("AU", "").partition(";")[0],
+        year=str(year or ""),
+        source=fields.get("J9") or fields.get("SO", ""),
+        volume=fields.get("VL", ""),
+        page=fields.get("BP") or fields.get("AR", ""),
+    )
+
+
+def parse(reference: str) -> Work:
+    """The work named by `Author, Year, SOURCE, Vvolume, Ppage, DOI x`; any part may be absent."""
+    text, *tail = _DOI_FIELD.split(reference, maxsplit=1)
+    parts = text.split(", ")
+    # Some exports put a comma inside the author's name, so the year is looked for.
+    at = next((i for i, x in enumerate(parts[:4]) if len(x) == 4 and x.isdecimal()), None)
+    if at is None:
+        author, year, rest = parts[0], "", parts[1:]
+    else:
+        author, year, rest = " ".join(parts[:at]), parts[at], parts[at + 1 :]
+    volume = page = source = ""
+    for i, part in enumerate(rest):
+        is_source = i == 0 and not _NUMBERED.fullmatch(part)
+        if not is_source and not volume and (found := _VOLUME.fullmatch(part)):
+            volume = found[1]
+        elif not is_source and not page and (found := _PAGE.fullmatch(part)):
+            page = found[1]
+        else:
+            source += part
+    return _work(find_dois(tail[0] if tail else text), author, year, source, volume, page)
+
+
+def _work(
+    dois: tuple[str, ...], author: str, year: str, source: str, volume: str, page: str
+) -> Work:
+    surname, initial = _name(author)
+    volume, page, source = squash(volume).lstrip("0"), squash(page).lstrip("0"), squash(source)
+    key = f"{surname}|{year}|{volume}|{page}" if surname and year and volume and page else ""
+    if volume and page:
+        source = source[:_SOURCE_LETTERS]
+    # "[Anonymous], 2010, NATURE" stands for many works, and would become a false hub.
+    distinct = source and source != "notitlecaptured" and (surname or (page and (volume or year)))
+    wording = f"{surname}|{initial}|{year}|{source}|{volume}|{page}" if distinct else ""
+    return Work(dois, key, wording)
+
+
+def _name(author: str) -> tuple[str, str]:
+    """A surname and an initial that "van Eck, NJ", "VANECK NJ" and "Van Eck Nees Jan" share."""
+    if author.startswith("["):
+        return "", ""
+    words = [word for word in map(squash, _NAME_BREAK.split(author)) if word]
+    end = 1
+    while end < len(words) - 1 and words[end - 1] in _PARTICLES and len(words[end]) > 1:
+        end += 1
+    return "".join(words[:end])[:_SURNAME_LETTERS], "".join(words[end:])[:1]
+
+
+class _Index:
+    """The records of the export, by DOI, by key and by wording."""
+
+    def __init__(self, works: Sequence[Work]) -> None:
+        self.works = works
+        self.rows: dict[str, list[int]] = collections.defaultdict(list)
+        for row, work in enumerate(works):
+            pageless = work.wording.rpartition("|")[0] + "|"
+            # References leave out article numbers, and then the volume has to do.
+            has_volume = not pageless.endswith("||") and work.wording
+            for name in {*work.dois, work.key, work.wording, pageless if has_volume else ""} - {""}:
+                self.rows[name].append(row)
+
+    def find(self, work: Work) -> tuple[int, int] | None:
+        """The one record that a reference names, and how it was found."""
+        by_doi = {row for doi in work.dois for row in self.rows.get(doi, ())}
+        by_key = set(self.rows.get(work.key, ()))
+        by_wording = set(self.rows.get(work.wording, ()))
+        if by_doi:
+            choices = (by_doi, by_doi & by_key, by_doi & by_wording)
+            return next(((rows.pop(), _BY_DOI) for rows in choices if len(rows) == 1), None)
+        # Another DOI means another work, or a typing error if all else agrees.
+        choices = (
+            by_key & by_wording,
+            self._agreeing(by_key, work),
+            self._agreeing(by_wording, work),
+        )
+        return next(((rows.pop(), _BY_KEY) for rows in choices if len(rows) == 1), None)
+
+    def _agreeing(self, rows: set[int], work: Work) -> set[int]:
+        return {row for row in rows if not (work.dois and self.works[row].dois)}
+
+
+def match(
+    ids: Sequence[str],
+    works: Sequence[Work],
+    texts: Sequence[str],
+    citing: np.ndarray,
+    cited: np.ndarray,
+) -> tuple[pa.Table, dict[str, int]]:
+    """The table of references, and how many met each fate.
+
+    Args:
+      ids: Of the records.
+      works: What each record is.
+      texts: The distinct reference strings.
+      citing: For each reference, the index of its record in `ids`.
+      cited: For each reference, the index of its string in `texts`.
+    """
+    targets, outcomes = _resolve(ids, works, texts, np.bincount(cited, minlength=len(texts)))
+    outcome = outcomes[cited]
+    # A vague reference keeps its row, under a key of its own that couples nothing.
+    vague = np.flatnonzero(outcome == _VAGUE)
+    rows = cited.astype(np.int64)
+    rows[vague] = len(targets) + np.arange(len(vague))
+    targets += [f"ref:{texts[cited[i]]} in {ids[citing[i]]}" for i in vague]
+    table = pa.table({"citing": _take(ids, citing), "cited": _take(targets, rows)})
+    counts = np.bincount(outcome, minlength=len(_OUTCOMES)).tolist()
+    return table, dict(zip(_OUTCOMES, counts, strict=True))
+
+
+def _take(texts: Sequence[str], rows: np.ndarray) -> pa.ChunkedArray:
+    """In chunks, since one array holds at most 2 GiB of text."""
+    values = pa.array(texts, pa.large_string())
+    chunks = np.array_split(rows, len(rows) // 1_000_000 + 1)
+    return pa.chunked_array([values.take(chunk).cast(pa.string()) for chunk in chunks])
+
+
+def _resolve(
+    ids: Sequence[str], works: Sequence[Work], texts: Sequence[str], uses: np.ndarray
+) -> tuple[list[str], np.ndarray]:
+    """For each reference string, the id or outside key of its work, and how that was found."""
+    index = _Index(works)
+    targets = [""] * len(texts)
+    outcomes = np.full(len(texts), _OUTSIDE, np.int8)
+    with_doi: dict[int, Work] = {}
+    without_doi: dict[int, Work] = {}
+    for i in map(int, np.flatnonzero(uses)):
+        work = parse(texts[i])
+        if found := index.find(work):
+            targets[i], outcomes[i] = ids[found[0]], found[1]
+        if work.dois:
+            with_doi[i] = work
+        elif not found:
+            without_doi[i] = work
+    _name_by_doi(with_doi, uses, targets)
+    adopted = _adopt(with_doi, without_doi, uses, targets)
+    inside = set(ids)
+    for i, work in without_doi.items():
+        name = work.key or work.wording
+        targets[i] = adopted.get(name) or f"ref:{name}"
+        outcomes[i] = _BY_KEY if targets[i] in inside else _OUTSIDE if name else _VAGUE
+    return targets, outcomes
+
+
+def _name_by_doi(works: dict[int, Work], uses: np.ndarray, targets: list[str]) -> None:
+    """Names each outside work by the most cited of its DOIs, as lists often hold a wrong one."""
+    listed = {doi: 0 for work in works.values() if len(work.dois) > 1 for doi in work.dois}
+    for i, work in works.items():
+        for doi in listed.keys() & work.dois:
+            listed[doi] += int(uses[i])
+    for i, work in works.items():
+        if not targets[i]:
+            targets[i] = "doi:" + max(work.dois, key=lambda doi: (listed.get(doi, 0), doi))
+
+
+def _adopt(
+    with_doi: dict[int, Work], without_doi: dict[int, Work], uses: np.ndarray, targets: list[str]
+) -> dict[str, str]:
+    """For the keys of references without a DOI, the work that most of those with one name."""
+    wanted = {work.key or work.wording for work in without_doi.values()} - {""}
+    votes: dict[str, collections.Counter[str]] = collections.defaultdict(collections.Counter)
+    for i, work in with_doi.items():
+        for name in wanted.intersection((work.key, work.wording)):
+            votes[name][targets[i]] += int(uses[i])
+    return {name: max(sorted(tally), key=tally.__getitem__) for name, tally in votes.items()}

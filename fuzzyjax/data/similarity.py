@@ -1,0 +1,223 @@
+"""Similarity from citations, shared references, co-citation and text, and weighted sums of them."""
+
+import math
+import re
+import warnings
+
+import numpy as np
+import pandas as pd
+import scipy.sparse
+
+from fuzzyjax.data import text_neighbours, text_vectors
+from fuzzyjax.data.csr import Csr
+from fuzzyjax.errors import ClusteringWarning, InputError
+
+KINDS = ("citation", "coupling", "cocitation", "text")
+# With fewer citation links than this to an article, the default adds coupling.
+FEW_LINKS = 5
+# The parts of a sum are scaled to at least this weight to an article. Solvers add a unit
+# diagonal, which would drown a lighter similarity.
+MEAN_STRENGTH = 10
+
+_FACTORED = ("coupling", "cocitation")
+_TERM = re.compile(r"(?:([^*]+)\*)?([a-z-]+)(?:\*([^*]+))?")
+_WEIGHTS = (1e-6, 1e6)
+_WHY_EMPTY = {
+    "citation": "no article cites another in the input",
+    "coupling": "no two articles share a reference",
+    "cocitation": "no two articles are cited together",
+    "text": "no two titles or abstracts are alike",
+}
+
+
+def parse(kind: str | None) -> dict[str, float]:
+    """The weight of each part of a sum such as "citation+0.5*text". None has no parts yet."""
+    if kind is None:
+        return {}
+    weights: dict[str, float] = {}
+    for term in "".join(str(kind).lower().split()).split("+"):
+        found = _TERM.fullmatch(term)
+        name = found[2].replace("-", "") if found else ""
+        if not found or name not in KINDS or (found[1] and found[3]):
+            raise InputError(
+                f"--similarity={kind}: {term!r} is not a similarity. Choose from "
+                f"{', '.join(KINDS)}, or add them up, as in citation+0.5*text."
+            )
+        if name in weights:
+            raise InputError(f"--similarity={kind} names {name} twice. Name it once.")
+        weights[name] = _parse_weight(kind, found[1] or found[3] or "1")
+    return weights
+
+
+def needs_references(kind: str | None) -> bool:
+    """Whether `combine` can use the references to outside works. The default may."""
+    return kind is None or any(name in _FACTORED for name in parse(kind))
+
+
+def no_links_message(source: str = "The input") -> str:
+    """What to tell the user of an input that has no citations to cluster on."""
+    return (
+        f"{source} has no references that link its articles. In Web of Science, export with "
+        'the record content "Full Record and Cited References". From OpenAlex, use the API or '
+        "the snapshot and select referenced_works: the website's exports leave it out. "
+        "Or cluster on titles and abstracts, with --similarity=text."
+    )
+
+
+def combine(
+    kind: str | None,
+    articles: pd.DataFrame,
+    citations: Csr,
+    references: Csr | None,
+    *,
+    text_model: str | None = None,
+    vectors: np.ndarray | None = None,
+) -> tuple[Csr, Csr | None, str]:
+    """The similarity as (links, factor, name): off the diagonal, `links + factor @ factor.T`.
+
+    Args:
+      kind: As for `parse`. None chooses what suits the input.
+      articles: One row per article. Those with a reason in `excluded` get no similarity.
+      citations: Symmetric, N x N, without a diagonal.
+      references: Citing article by cited work, the first N works being the articles. None if
+        the input has no direction.
+      text_model: The name or folder of a sentence-embedding model, in place of TF-IDF.
+      vectors: One row per article, in place of TF-IDF.
+    """
+    included = _included(articles)
+    has_text_option = text_model is not None or vectors is not None
+    weights = parse(kind) or _default(citations, references, included, has_text_option)
+    if has_text_option and "text" not in weights:
+        raise InputError(
+            f"A text model or vectors were given, but --similarity={kind} does not use text. "
+            f"Use --similarity={kind}+text."
+        )
+    if list(weights) == ["citation"]:
+        return citations, None, "citation"
+
+    parts = {}
+    for name in weights:
+        if name == "citation":
+            parts[name] = citations.rows(0, citations.num_rows)
+        elif name == "text":
+            rows, found = text_vectors.make(articles, included, text_model, vectors)
+            parts[name] = text_neighbours.graph(found, rows, len(articles))
+        else:
+            parts[name] = _shared(_incidence(name, references, included))
+    empty = [name for name, part in parts.items() if not part.nnz]
+    if kind is not None:
+        _report_empty(kind, empty, len(parts), references)
+    weights = {name: weight for name, weight in weights.items() if name not in empty}
+    if set(weights) <= {"citation"}:
+        return citations, None, "citation"
+    total = max(citations.num_entries, MEAN_STRENGTH * int(included.sum()))
+    return *_add(parts, weights, total), _name(weights)
+
+
+def _parse_weight(kind: str, text: str) -> float:
+    try:
+        weight = float(text)
+    except ValueError:
+        weight = math.nan
+    if not _WEIGHTS[0] <= weight <= _WEIGHTS[1]:
+        raise InputError(
+            f"--similarity={kind}: the weight {text!r} is not a positive number from 1e-6 to "
+            "1e6. Write it as in citation+0.5*text."
+        )
+    return weight
+
+
+def _included(articles: pd.DataFrame) -> np.ndarray:
+    if "excluded" not in articles:
+        return np.ones(len(articles), bool)
+    return (articles["excluded"].astype("string").fillna("") == "").to_numpy(bool)
+
+
+def _default(
+    citations: Csr, references: Csr | None, included: np.ndarray, has_text_option: bool
+) -> dict[str, float]:
+    weights = {"citation": 1.0}
+    cites_outside = references is not None and references.num_columns > references.num_rows
+    if cites_outside and citations.num_entries < 2 * FEW_LINKS * included.sum():
+        weights["coupling"] = 1.0
+    if has_text_option:
+        weights["text"] = 1.0
+    return weights
+
+
+def _report_empty(kind: str, empty: list[str], num_parts: int, references: Csr | None) -> None:
+    reasons = " and ".join(_WHY_EMPTY[name] for name in empty)
+    if len(empty) == num_parts:
+        if "text" in empty:
+            remedy = "Give fuller text, with --metadata=TABLE."
+        elif references is None or not references.num_entries:
+            remedy = no_links_message()
+        else:
+            remedy = "Try --similarity=citation+coupling or --similarity=text."
+        raise InputError(f"--similarity={kind} links nothing: {reasons}. {remedy}")
+    if empty:
+        message = f"--similarity={kind} goes without {' and '.join(empty)}: {reasons}."
+        warnings.warn(message, ClusteringWarning, stacklevel=3)
+
+
+def _incidence(name: str, references: Csr | None, included: np.ndarray) -> scipy.sparse.csr_array:
+    """Ones where an article has a reference (coupling) or a citing article (co-citation)."""
+    if references is None:
+        raise InputError(
+            f"--similarity={name} needs to know which article cites which, and this input has "
+            "links without a direction. Use --similarity=citation, or give the references."
+        )
+    size = references.num_rows
+    entries = references.rows(0, size).tocoo()
+    rows, columns = entries.row, entries.col
+    kept = (rows != columns) & included[rows]
+    width = references.num_columns
+    if name == "cocitation":
+        kept &= columns < size
+        kept[kept] = included[columns[kept]]
+        rows, columns, width = columns, rows, size
+    ones = np.ones(kept.sum(), np.float32)
+    return scipy.sparse.csr_array((ones, (rows[kept], columns[kept])), shape=(size, width))
+
+
+def _shared(incidence: scipy.sparse.csr_array) -> scipy.sparse.csr_array:
+    """The factor F of fractional counting, with F F' = sum_k 1 / ((n_k - 1) sqrt(r_i r_j)).
+
+    The sum is over the columns k that rows i and j share; n_k rows have column k, and row i has
+    r_i columns that any other row shares.
+    """
+    sharers = np.bincount(incidence.indices, minlength=incidence.shape[1])
+    factor = incidence[:, np.flatnonzero(sharers >= 2)]
+    lengths = np.diff(factor.indptr)
+    others = sharers[sharers >= 2][factor.indices] - 1
+    factor.data = (1 / np.sqrt(others * np.repeat(lengths, lengths))).astype(np.float32)
+    return factor
+
+
+def _total(name: str, part: scipy.sparse.csr_array) -> float:
+    """The sum of a part's similarities off the diagonal."""
+    values = part.data.astype(np.float64)
+    if name not in _FACTORED:
+        return float(values.sum())
+    return float(np.sum(np.bincount(part.indices, values) ** 2) - values @ values)
+
+
+def _add(
+    parts: dict[str, scipy.sparse.csr_array], weights: dict[str, float], total: float
+) -> tuple[Csr, Csr | None]:
+    """Scales the heaviest part to `total` and the others in proportion, and adds them."""
+    size = next(iter(parts.values())).shape[0]
+    links = scipy.sparse.csr_array((size, size), dtype=np.float32)
+    factors = []
+    for name in filter(weights.__contains__, KINDS):
+        scale = weights[name] / max(weights.values()) * total / _total(name, parts[name])
+        if name in _FACTORED:
+            factors.append(parts[name] * math.sqrt(scale))
+        else:
+            links = links + parts[name] * scale
+    factor = Csr.from_scipy(scipy.sparse.hstack(factors, format="csr")) if factors else None
+    return Csr.from_scipy(links), factor
+
+
+def _name(weights: dict[str, float]) -> str:
+    return "+".join(name if x == 1 else f"{x:g}*{name}" for name, x in weights.items())
