@@ -10,7 +10,7 @@ from typing import NamedTuple
 import numpy as np
 import pyarrow as pa
 
-from fuzzyjax.data.readers import network, wos_matching, wos_parsing
+from fuzzyjax.data.readers import wos_matching, wos_parsing
 from fuzzyjax.data.readers.network import Files
 from fuzzyjax.data.records import Records
 from fuzzyjax.errors import InputError
@@ -28,7 +28,6 @@ _COLUMNS = {
 }
 _YEAR = re.compile(r"\b\d{4}\b")
 _ACCESSION = re.compile(r"(?:WOS|ISI):(.*)", re.IGNORECASE)
-_SHORT_ACCESSION = re.compile(r"(W|WO|WOS|WOS:(0\d{0,13}|A\d{4}\w{0,9})?)")
 
 
 class _Record(NamedTuple):
@@ -82,11 +81,6 @@ def _check_identity(place: str, fields: dict[str, str]) -> None:
         raise InputError(
             f"{place}: the record has no accession number (UT), DOI (DI) or title (TI) to "
             'identify it. Export again with "Full Record and Cited References".'
-        )
-    if _SHORT_ACCESSION.fullmatch(fields.get("UT", "")) and fields.keys() & {"TI", "AU"}:
-        raise InputError(
-            f"{place}: the accession number {network.quote(fields['UT'])} is shorter than 15 "
-            "characters. The file is cut off: export the records again."
         )
 
 

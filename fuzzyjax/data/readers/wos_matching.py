@@ -126,10 +126,7 @@ class _Index:
         self.works = works
         self.rows: dict[str, list[int]] = collections.defaultdict(list)
         for row, work in enumerate(works):
-            pageless = work.wording.rpartition("|")[0] + "|"
-            # References leave out article numbers, and then the volume has to do.
-            has_volume = not pageless.endswith("||") and work.wording
-            for name in {*work.dois, work.key, work.wording, pageless if has_volume else ""} - {""}:
+            for name in {*work.dois, work.key, work.wording} - {""}:
                 self.rows[name].append(row)
 
     def find(self, work: Work) -> tuple[int, int] | None:
@@ -228,10 +225,19 @@ def _name_by_doi(works: dict[int, Work], uses: np.ndarray, targets: list[str]) -
 def _adopt(
     with_doi: dict[int, Work], without_doi: dict[int, Work], uses: np.ndarray, targets: list[str]
 ) -> dict[str, str]:
-    """For the keys of references without a DOI, the work that most of those with one name."""
+    """For the keys of references without a DOI, the work that those with a DOI name.
+
+    A full key names one work, so the commonest DOI wins. A wording without a page can stand for
+    several, such as two articles in one volume, so its DOIs must agree.
+    """
     wanted = {work.key or work.wording for work in without_doi.values()} - {""}
+    keys = {work.key for work in without_doi.values()}
     votes: dict[str, collections.Counter[str]] = collections.defaultdict(collections.Counter)
     for i, work in with_doi.items():
         for name in wanted.intersection((work.key, work.wording)):
             votes[name][targets[i]] += int(uses[i])
-    return {name: max(sorted(tally), key=tally.__getitem__) for name, tally in votes.items()}
+    return {
+        name: max(sorted(tally), key=tally.__getitem__)
+        for name, tally in votes.items()
+        if name in keys or len(tally) == 1
+    }

@@ -41,6 +41,7 @@ _PLAIN_START = re.compile(r'^"?(FN .*\n\s*VR[ \t]|PT [A-Z]\w*\s*\n[A-Z" ].*[A-Za
 _QUOTED = re.compile(r'"(?:[^"]++|"")*+"')
 # The space in a DOI that ends like "3.0.CO; 2-V" does not start another reference.
 _BETWEEN_REFERENCES = re.compile(r"(?<!\.CO); +|; +(?!2\b)", re.IGNORECASE)
+_ACCESSION = re.compile(r"WOS:\w{15}")
 _WRAPPED_DOI = re.compile(r"(DOI )?\[?10\.\d{4,9}/")
 
 # A record's first line, and its fields. In CR, each reference has a line to itself.
@@ -82,6 +83,7 @@ def _find_header(lines: Sequence[str]) -> tuple[int, str] | None:
 
 def _table_entries(name: str, lines: Iterator[tuple[int, str]], delimiter: str) -> Iterator[Entry]:
     header = _tags(next(lines)[1].split(delimiter))
+    accessions = []
     for number, line in lines:
         if not line.strip(delimiter + '" '):
             continue
@@ -97,7 +99,21 @@ def _table_entries(name: str, lines: Iterator[tuple[int, str]], delimiter: str) 
         fields = {tag: " ".join(cell.split()) for tag, cell in pairs if tag in _USED}
         if fields.get("CR"):
             fields["CR"] = _BETWEEN_REFERENCES.sub("\n", fields["CR"])
+        accessions.append((number, fields.get("UT", "")))
         yield number, {tag: text for tag, text in fields.items() if text}
+    if header[-1] == "UT":
+        _check_last_accession(name, accessions)
+
+
+def _check_last_accession(name: str, accessions: list[tuple[int, str]]) -> None:
+    """A cut inside the last cell leaves every column in place, but a number that is too short."""
+    if len(accessions) > 1 and all(_ACCESSION.fullmatch(text) for _, text in accessions[:-1]):
+        number, last = accessions[-1]
+        if "WOS:".startswith(last[:4]) and len(last) < len(accessions[0][1]):
+            raise InputError(
+                f"{name}, line {number}: the file is cut off inside the accession number "
+                f"{network.quote(last)}. {_EXPORT_AGAIN}"
+            )
 
 
 def _split_tabs(line: str) -> list[str]:
