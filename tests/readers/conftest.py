@@ -1,0 +1,62 @@
+"""What the tests of the readers share."""
+
+import random
+
+import pytest
+
+from fuzzyjax.errors import InputError
+
+SPLINTERS = (
+    *'\n\n\t\t  ""*%,;:[]{}-.0\x00\ufeff\u00b2\u0663\u00e9',
+    *("9" * 30, "nan", "1e999", "null", "true", "\nER\n", "\nEF\n", "\nPT J\n", "\n*Matrix\n"),
+)
+
+
+@pytest.fixture
+def read():
+    """Calls a reader on texts, named file0, file1 and so on."""
+
+    def call(reader, *texts):
+        return reader.read([(f"file{i}", text.splitlines()) for i, text in enumerate(texts)])
+
+    return call
+
+
+@pytest.fixture
+def links():
+    """The references of some records, as sorted tuples."""
+    return lambda records: sorted(tuple(row.values()) for row in records.references.to_pylist())
+
+
+@pytest.fixture
+def survives_damage(read):
+    """Checks that each cut or garbled copy of a text is read soundly or refused by name."""
+
+    def check(reader, text, *others):
+        copies = [text[:end] for end in range(len(text))]
+        rng = random.Random(0)
+        copies += [_garble(text, rng) for _ in range(600)]
+        refusals = 0
+        for copy in copies:
+            assert reader.recognises(copy) in (True, False)
+            try:
+                records = read(reader, copy, *others)
+            except InputError as error:
+                assert str(error).startswith("file"), copy
+                refusals += 1
+                continue
+            ids = records.articles["id"].to_pylist()
+            assert len(set(ids)) == len(ids) and all(ids), copy
+            assert set(records.references["citing"].to_pylist()) <= set(ids), copy
+        assert 0 < refusals < len(copies)
+
+    return check
+
+
+def _garble(text, rng):
+    for _ in range(rng.randint(1, 4)):
+        start = rng.randrange(len(text) + 1)
+        donor = rng.randrange(len(text) + 1)
+        patch = rng.choice(["", rng.choice(SPLINTERS), text[donor : donor + 20]])
+        text = text[:start] + patch + text[start + rng.choice([0, 1, 1, 8]) :]
+    return text
