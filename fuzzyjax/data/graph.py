@@ -1,12 +1,14 @@
 """Articles and the similarity between them."""
 
 import dataclasses
+import functools
 from typing import Any
 
 import numpy as np
 import pandas as pd
 
 from fuzzyjax.data.csr import Csr
+from fuzzyjax.data.fingerprint import fingerprint
 
 
 @dataclasses.dataclass(frozen=True, eq=False, repr=False)
@@ -43,6 +45,11 @@ class Graph:
     @property
     def num_nodes(self) -> int:
         return len(self.articles)
+
+    @functools.cached_property
+    def fingerprint(self) -> str:
+        """A hex digest of the ids, the exclusions and the similarity."""
+        return fingerprint(self.articles, self.links, self.factor)
 
     def __repr__(self) -> str:
         return f"Graph({self.num_nodes:,} articles, {self.num_edges:,} links, {self.similarity})"

@@ -1,0 +1,200 @@
+"""The pipeline from what was read to a graph whose arrays are files in a folder."""
+
+from collections.abc import Iterable, Iterator
+from pathlib import Path
+from typing import Any
+
+import numpy as np
+import pandas as pd
+import pyarrow as pa
+import scipy.sparse
+
+from fuzzyjax.data import cleaning, numbering, pruning, similarity, stored, vectors
+from fuzzyjax.data.components import components
+from fuzzyjax.data.csr import Csr
+from fuzzyjax.data.graph import Graph
+from fuzzyjax.data.intake import Intake
+from fuzzyjax.data.sorting import Sorter, gather
+from fuzzyjax.errors import InputError
+
+# Coupling is built in memory, so past this many references it has to be asked for.
+MAX_DEFAULT_COUPLING = 20_000_000
+
+_OUTSIDE = "to works outside the input"
+_SELF = "self-citations"
+_ZERO = "of weight zero"
+_CLEANED = "from or to an article that cleaning removed"
+_REPEATED = "repeated or mutual"
+_PRUNED = "removed by pruning"
+
+
+def build(intake: Intake, folder: Path) -> Graph:
+    """Numbers, cleans, sorts and prunes. The articles and the citations are written to `folder`."""
+    ranks = numbering.complete(intake)
+    rule, reasons = cleaning.rule(intake)
+    keep_references = _needs_references(intake)
+    numbered = numbering.number(intake, ranks, rule, keep_references)
+    if not numbered.size:
+        raise InputError(f"{intake.name} is empty: it has no articles and no edges")
+    codes = _write_articles(numbered.articles, folder / stored.ARTICLES)
+    fates = dict.fromkeys((_OUTSIDE, _SELF, _ZERO, _CLEANED, _REPEATED, _PRUNED), 0)
+    held: list[numbering.Pairs] = []
+    pairs = _holding(numbered.pairs, held) if keep_references else numbered.pairs
+    links = _citations(pairs, codes >= 0, fates, intake, folder)
+    unpruned = links.num_entries // 2
+    links = _prune(links, codes, reasons, intake, folder)
+    fates[_PRUNED] = unpruned - links.num_entries // 2
+    excluded = pd.Categorical.from_codes(codes, pd.Index(reasons, dtype=object), validate=False)
+    account = _account(intake, excluded, fates, links)
+    articles = stored.read_articles(folder / stored.ARTICLES, excluded)
+    options, num_edges = intake.options, links.num_entries // 2
+    own = None if options.vectors is None else vectors.read(options.vectors, articles.index, intake)
+    references = _directed(held, codes >= 0) if keep_references else None
+    factor, name = None, "citation"
+    if keep_references or options.chosen().keys() & {"similarity", "text_model", "vectors"}:
+        links, factor, name = similarity.combine(
+            options.similarity,
+            articles,
+            links,
+            references,
+            text_model=options.text_model,
+            vectors=own,
+        )
+    if not links.num_entries and factor is None:
+        intake.warnings.append(similarity.no_links_message(intake.name))
+    return Graph(articles, links, factor, components(links, factor), num_edges, name, account)
+
+
+def _needs_references(intake: Intake) -> bool:
+    """Whether to hold the references in memory, with their direction, for the similarity."""
+    kind = intake.options.similarity
+    if not (intake.is_directed and similarity.needs_references(kind)):
+        return False
+    if kind is None and intake.is_closed and intake.num_references > MAX_DEFAULT_COUPLING:
+        intake.note("too many references for coupling by default; ask for it with --similarity")
+        return False
+    return kind is not None or intake.is_closed
+
+
+def _holding(
+    references: Iterable[numbering.Pairs], held: list[numbering.Pairs]
+) -> Iterator[numbering.Pairs]:
+    for pairs in references:
+        held.append(pairs)
+        yield pairs
+
+
+def _directed(held: list[numbering.Pairs], is_excluded: np.ndarray) -> Csr:
+    """Citing article by cited work. Excluded articles cite nothing."""
+    citing, cited = (np.concatenate([np.zeros(0, np.int32), *(x[k] for x in held)]) for k in (0, 1))
+    keep = ~np.r_[is_excluded, True][citing.clip(max=len(is_excluded))]
+    if held and held[0].weights is not None:
+        keep &= np.concatenate([x.weights for x in held if x.weights is not None]) > 0
+    held.clear()
+    shape = len(is_excluded), max(len(is_excluded), int(cited.max(initial=0)) + 1)
+    entries = np.ones(np.count_nonzero(keep), bool), (citing[keep], cited[keep])
+    return Csr.from_scipy(scipy.sparse.csr_array(entries, shape=shape))
+
+
+def _write_articles(batches: Iterator[pa.RecordBatch], path: Path) -> np.ndarray:
+    """Stores the articles and returns their codes of exclusion."""
+    codes = []
+
+    def without_codes() -> Iterator[pa.RecordBatch]:
+        for batch in batches:
+            if "excluded" in batch.schema.names:
+                codes.append(batch["excluded"].to_numpy())
+                yield batch.drop_columns("excluded")
+            else:
+                codes.append(np.full(len(batch), -1, np.int8))
+                yield batch
+
+    stored.write_articles(without_codes(), path)
+    return np.concatenate(codes)
+
+
+def _citations(
+    references: Iterable[numbering.Pairs],
+    is_excluded: np.ndarray,
+    fates: dict[str, int],
+    intake: Intake,
+    folder: Path,
+) -> Csr:
+    """The symmetric matrix of the references that become links. The others go into `fates`."""
+    size, usable = len(is_excluded), 0
+    sorter = Sorter(intake.folder / "runs", intake.options.memory, intake.is_weighted)
+    any_excluded = is_excluded.any()
+    for pairs in references:
+        pairs = _drop(pairs, np.maximum(pairs.citing, pairs.cited) >= size, fates, _OUTSIDE)
+        pairs = _drop(pairs, pairs.citing == pairs.cited, fates, _SELF)
+        if pairs.weights is not None:
+            pairs = _drop(pairs, pairs.weights == 0, fates, _ZERO)
+        if any_excluded:
+            touched = is_excluded[pairs.citing] | is_excluded[pairs.cited]
+            pairs = _drop(pairs, touched, fates, _CLEANED)
+        sorter.add(pairs.citing, pairs.cited, pairs.weights)
+        sorter.add(pairs.cited, pairs.citing, pairs.weights)
+        usable += len(pairs.citing)
+    links = gather(sorter.sorted(), (size, size), folder / "citations")
+    fates[_REPEATED] = usable - links.num_entries // 2
+    return links
+
+
+def _drop(
+    pairs: numbering.Pairs, mask: np.ndarray, fates: dict[str, int], fate: str
+) -> numbering.Pairs:
+    count = int(np.count_nonzero(mask))
+    fates[fate] += count
+    if not count:
+        return pairs
+    keep = ~mask
+    weights = None if pairs.weights is None else pairs.weights[keep]
+    return numbering.Pairs(pairs.citing[keep], pairs.cited[keep], weights)
+
+
+def _prune(links: Csr, codes: np.ndarray, reasons: list[str], intake: Intake, folder: Path) -> Csr:
+    """Adds what pruning removes to `codes` and `reasons`, and returns the remaining links."""
+    removed = {}
+    if intake.options.setting("largest_component"):
+        outside = pruning.outside_largest_component(links, codes >= 0)
+        removed["outside the largest component"] = outside
+    if intake.options.setting("drop_leaves"):
+        removed["fewer than two links after pruning"] = pruning.leaves(links)
+    for reason, mask in removed.items():
+        codes[mask & (codes < 0)] = len(reasons)
+        reasons.append(reason)
+    if not any(mask.any() for mask in removed.values()):
+        return links
+    return gather(pruning.without(links, codes >= 0), (len(codes),) * 2, folder / "pruned")
+
+
+def _account(
+    intake: Intake, excluded: pd.Categorical, fates: dict[str, int], links: Csr
+) -> dict[str, Any]:
+    counts = {
+        x: int(np.count_nonzero(excluded.codes == k)) for k, x in enumerate(excluded.categories)
+    }
+    removed = {reason: count for reason, count in counts.items() if count}
+    kept = len(excluded) - sum(removed.values())
+    if not kept:
+        why = "; ".join(f"{count:,}: {reason}" for reason, count in removed.items())
+        raise InputError(f"{intake.name}: no article is left ({why}); relax these options")
+    linked = int(np.count_nonzero(links.offsets[1:] != links.offsets[:-1]))
+    return {
+        "format": intake.format,
+        "files": intake.num_files,
+        "reading": intake.counts,
+        "articles": {
+            "read": len(excluded),
+            **{f"removed: {reason}": count for reason, count in removed.items()},
+            "kept, without a citation link": kept - linked,
+            "kept, with a citation link": linked,
+        },
+        "references": {
+            "read": intake.num_references,
+            **{fate: count for fate, count in fates.items() if count},
+            "kept as links": links.num_entries // 2,
+        },
+        "notes": intake.notes,
+        "warnings": intake.warnings,
+    }

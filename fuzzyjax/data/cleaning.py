@@ -1,0 +1,92 @@
+"""The cleaning options as one SQL rule that gives each article its reason for exclusion."""
+
+from collections.abc import Iterator, Sequence
+from typing import NamedTuple
+
+from fuzzyjax.data.intake import Intake, sql_text
+from fuzzyjax.data.options import year_range
+from fuzzyjax.errors import InputError
+
+# Web of Science spells languages out, and OpenAlex gives ISO 639-1 codes.
+_LANGUAGES = """af afrikaans, ar arabic, bg bulgarian, ca catalan, cs czech, da danish, de german,
+    el greek, en english, es spanish, et estonian, fa persian, fi finnish, fr french, he hebrew,
+    hr croatian, hu hungarian, id indonesian, it italian, ja japanese, ko korean, lt lithuanian,
+    ms malay, nl dutch, no norwegian, pl polish, pt portuguese, ro romanian, ru russian, sk slovak,
+    sl slovenian, sr serbian, sv swedish, th thai, tr turkish, uk ukrainian, zh chinese"""
+_SYNONYMS = {
+    "language": [set(pair.split()) for pair in _LANGUAGES.split(",")],
+    "type": [{"article", "journal article"}, {"book chapter", "chapter"}],
+}
+
+
+class _Filter(NamedTuple):
+    option: str
+    field: str
+    keeps: str
+    reason: str
+
+
+def rule(intake: Intake) -> tuple[str | None, list[str]]:
+    """SQL that gives the position of an article's first reason, or -1; and the reasons."""
+    filters = [each for each in _filters(intake) if _applies(each, intake)]
+    cases = [f"WHEN ({each.keeps}) IS NOT true THEN {k}" for k, each in enumerate(filters)]
+    return f"CASE {' '.join(cases)} ELSE -1 END" if cases else None, [x.reason for x in filters]
+
+
+def _filters(intake: Intake) -> Iterator[_Filter]:
+    setting = intake.options.setting
+    columns = intake.columns() if intake.has_articles else []
+    if setting("drop_retracted"):
+        yield _Filter("drop_retracted", "retracted", "retracted IS NOT true", "retracted")
+    for option, field in (("languages", "language"), ("types", "type"), ("categories",) * 2):
+        if wanted := setting(option):
+            noun = "subject category" if field == "categories" else field
+            yield _Filter(
+                option, field, _is_among(field, wanted), f"{noun} is not {' or '.join(wanted)}"
+            )
+    for name in setting("require") or ():
+        # A large snapshot keeps only whether a work has an abstract.
+        field = f"has_{name}" if f"has_{name}" in columns else name
+        yield _Filter("require", field, f"{field}::VARCHAR <> ''", f"no {name}")
+    if years := year_range(setting("years")):
+        keeps = f"year BETWEEN {years[0]} AND {years[1]}"
+        yield _Filter("years", "year", keeps, f"year is not within {years[0]}-{years[1]}")
+
+
+def _is_among(field: str, wanted: Sequence[str]) -> str:
+    """Whether any of the field's items is wanted, ignoring case, hyphens and synonyms."""
+    names = {name.lower().replace("-", " ") for name in wanted}
+    names = names.union(*(group for group in _SYNONYMS.get(field, ()) if group & names))
+    items = rf"regexp_split_to_array(trim(replace(lower({field}), '-', ' ')), '\s*;\s*')"
+    return f"list_has_any({items}, [{', '.join(map(sql_text, sorted(names)))}])"
+
+
+def _applies(each: _Filter, intake: Intake) -> bool:
+    """A filter that no article could pass is refused or, as part of the paper's, left out."""
+
+    def any_article(condition: str) -> bool:
+        return bool(
+            intake.scalar(f"SELECT count(*) FROM (FROM articles WHERE {condition} LIMIT 1)")
+        )
+
+    is_known = intake.has_articles and each.field in intake.columns()
+    name = each.field.removeprefix("has_")
+    if not (is_known and any_article(f"{each.field} IS NOT NULL")):
+        fault = f"no article has the field {name}"
+        remedy = "give that field with --metadata, or leave the option out"
+    elif not any_article(each.keeps):
+        fault = f"it would remove every article ({each.reason})"
+        common = intake.db.execute(
+            f"""SELECT {each.field}::VARCHAR FROM articles WHERE {each.field} IS NOT NULL
+            GROUP BY 1 ORDER BY count(*) DESC, 1 LIMIT 5"""
+        ).fetchall()
+        remedy = f"the commonest values are {', '.join(repr(value) for (value,) in common)}"
+    else:
+        return True
+    if getattr(intake.options, each.option) is not None:
+        raise InputError(f"{intake.name}: --{each.option} cannot be applied, as {fault}; {remedy}")
+    if intake.has_articles:
+        intake.warnings.append(f"the paper's filter on {name} was left out, as {fault}")
+    else:
+        intake.note("the paper's filters on metadata were left out, as the input has none")
+    return False

@@ -1,0 +1,170 @@
+"""The one place where bytes become text: compression, encodings and line ends."""
+
+import bz2
+import codecs
+import contextlib
+import functools
+import gzip
+import lzma
+import re
+import zlib
+from collections.abc import Callable, Iterator
+from pathlib import Path
+from typing import IO, Any
+
+from fuzzyjax.errors import InputError
+
+MAX_LINE = 1 << 28
+_HEAD = 1 << 17
+_BLOCK = 1 << 24
+_MAGIC = {"gzip": rb"\x1f\x8b", "bzip2": rb"BZh[1-9]1AY", "xz": rb"\xfd7zXZ"}
+_OPENERS: dict[str | None, Any] = {"gzip": gzip.open, "bzip2": bz2.open, "xz": lzma.open}
+_MARKS = {
+    codecs.BOM_UTF32_LE: "utf-32",
+    codecs.BOM_UTF32_BE: "utf-32",
+    codecs.BOM_UTF16_LE: "utf-16",
+    codecs.BOM_UTF16_BE: "utf-16",
+}
+# Windows-1252 is Latin-1 but for these; its five unassigned bytes keep their number.
+_WINDOWS = {b: bytes([b]).decode("cp1252", "ignore") or chr(b) for b in range(0x80, 0xA0)}
+
+
+class File:
+    """An input file, which can be read any number of times.
+
+    Attributes:
+      name: The path as text, for messages.
+      ends_in_newline: Whether the last line was complete; known when its block is yielded.
+    """
+
+    def __init__(self, path: Path, encoding: str | None, warn: Callable[[str], None]) -> None:
+        self.path, self.name = path, str(path)
+        self.ends_in_newline = True
+        self._encoding, self._warn, self._warned = encoding, warn, False
+
+    @functools.cached_property
+    def compression(self) -> str | None:
+        with self.path.open("rb") as raw:
+            magic = raw.read(8)
+        return next((name for name, mark in _MAGIC.items() if re.match(mark, magic)), None)
+
+    @functools.cached_property
+    def start(self) -> bytes:
+        """The first bytes, decompressed."""
+        with self._open() as stream:
+            return stream.read(_HEAD)
+
+    @property
+    def head(self) -> str:
+        """The start of the text. Its last line is cut unless `is_short`."""
+        if self.codec:
+            text = self.start.decode(self.codec, "replace")
+        else:
+            text = "".join(_decode(line) for line in self.start.splitlines(keepends=True))
+        return _tidy(text.encode()).decode()
+
+    @property
+    def is_short(self) -> bool:
+        return len(self.start) < _HEAD
+
+    @functools.cached_property
+    def codec(self) -> str | None:
+        """The encoding that the file marks or the user names. None: UTF-8, else Windows-1252."""
+        for mark, codec in _MARKS.items():
+            if self.start.startswith(mark):
+                return codec
+        if self.start.startswith(codecs.BOM_UTF8):
+            return None
+        even, odd = self.start[0:400:2], self.start[1:400:2]
+        if not self._encoding and abs(even.count(0) - odd.count(0)) > len(even) / 2:
+            return "utf-16-be" if even.count(0) > odd.count(0) else "utf-16-le"
+        return self._encoding
+
+    def blocks(self) -> Iterator[tuple[int, bytes]]:
+        """Whole lines in UTF-8, each ending in a line feed, with the number of the first."""
+        line, rest = 1, b""
+        for chunk in self._chunks():
+            rest += chunk
+            cut = (rest.rfind(b"\n") + 1) or (rest.rfind(b"\r", 0, -1) + 1)
+            if cut:
+                block, rest = self._text(rest[:cut], line), rest[cut:]
+                yield line, block
+                line += block.count(b"\n")
+            elif len(rest) > MAX_LINE:
+                raise InputError(
+                    f"{self.name}, line {line}: the line is longer than {MAX_LINE >> 20} MiB; "
+                    "save the data with one record a line"
+                )
+        if rest := rest.rstrip(b"\x1a"):
+            self.ends_in_newline = rest.endswith(b"\r")
+            yield line, self._text(rest + b"\n", line)
+
+    def lines(self) -> Iterator[str]:
+        """The lines, without their ends."""
+        for _, block in self.blocks():
+            yield from block[:-1].decode().split("\n")
+
+    @contextlib.contextmanager
+    def _open(self) -> Iterator[IO[bytes]]:
+        with self.path.open("rb") as raw:
+            opener = _OPENERS.get(self.compression)
+            try:
+                yield opener(raw) if opener else raw
+            except (EOFError, OSError, zlib.error, lzma.LZMAError) as error:
+                raise InputError(
+                    f"{self.name}: the file is cut off or damaged ({error}); "
+                    "download or copy it again"
+                ) from None
+
+    def _chunks(self) -> Iterator[bytes]:
+        decoder = codecs.getincrementaldecoder(self.codec)() if self.codec else None
+        with self._open() as stream:
+            try:
+                while chunk := stream.read(_BLOCK):
+                    yield decoder.decode(chunk).encode() if decoder else chunk
+                if decoder:
+                    yield decoder.decode(b"", final=True).encode()
+            except UnicodeError as error:
+                raise InputError(
+                    f"{self.name}: the file is cut off, or is not {self.codec} text ({error}); "
+                    "save it as UTF-8, or name its encoding with --encoding"
+                ) from None
+
+    def _text(self, block: bytes, line: int) -> bytes:
+        block = _tidy(block)
+        if (position := block.find(0)) >= 0:
+            line += block.count(b"\n", 0, position)
+            raise InputError(
+                f"{self.name}, line {line}: a NUL byte, so the file is damaged or is not text; "
+                "export it again"
+            )
+        if block.isascii():
+            return block
+        try:
+            block.decode()
+        except UnicodeDecodeError as error:
+            if not self._warned:
+                self._warned = True
+                line += block.count(b"\n", 0, error.start)
+                self._warn(
+                    f"{self.name}, line {line}: not UTF-8, so read as Windows-1252; "
+                    "if letters come out wrong, name the code page with --encoding"
+                )
+            return "\n".join(map(_decode, block.split(b"\n"))).encode()
+        return block
+
+
+def _decode(line: bytes) -> str:
+    try:
+        return line.decode()
+    except UnicodeDecodeError:
+        return line.decode("latin-1").translate(_WINDOWS)
+
+
+def _tidy(block: bytes) -> bytes:
+    """Unifies line ends and drops byte-order marks, which joined files also have mid-way."""
+    if b"\r" in block:
+        block = block.replace(b"\r\r\n", b"\n").replace(b"\r\n", b"\n").replace(b"\r", b"\n")
+    if b"\xef" in block:
+        block = block.replace(codecs.BOM_UTF8, b"")
+    return block

@@ -1,0 +1,76 @@
+"""From the paths that the user gave to the files that are read."""
+
+import os
+import re
+from collections.abc import Sequence
+from pathlib import Path
+
+from fuzzyjax.data.intake import Intake
+from fuzzyjax.errors import InputError
+
+DEMO = "demo"
+# What lies beside data in a folder, and is not data.
+_CLUTTER = re.compile(
+    r"(readme|licen[cs]e|release_notes|changelog)\b.*|_success|~\$.*|thumbs\.db|desktop\.ini"
+    r"|.*\.(md|pdf|docx?|html|png|jpg|crc|py|ipynb)",
+    re.I,
+)
+
+
+def locate(path: str | os.PathLike[str]) -> Path:
+    """The word demo is the packaged demo; a folder of that name is "./demo"."""
+    return Path(__file__).parent / DEMO if path == DEMO else Path(path).expanduser()
+
+
+def expand(paths: Sequence[Path], intake: Intake) -> list[Path]:
+    """Every file once, in sorted order. Folders are searched at any depth."""
+    found: dict[Path, Path] = {}
+    for path in paths:
+        for file in _in_folder(path, intake) if path.is_dir() else [checked(path)]:
+            found.setdefault(file.resolve(), file)
+    return [found[key] for key in sorted(found)]
+
+
+def checked(path: Path) -> Path:
+    """`path`, if it is a file that can be read more than once."""
+    if not path.exists():
+        raise InputError(f"{path}: there is no such file or folder; check the path")
+    if not path.is_file():
+        raise InputError(f"{path} is not a regular file; save the data to a file first")
+    return path
+
+
+def _in_folder(folder: Path, intake: Intake) -> list[Path]:
+    files: list[Path] = []
+    skipped: list[Path] = []
+    for parent, folders, names in os.walk(folder, onerror=_raise):
+        folders[:] = sorted(_folders_to_search(Path(parent), folders, intake))
+        for path in (Path(parent, name) for name in sorted(names) if not name.startswith(".")):
+            (skipped if _CLUTTER.fullmatch(path.name) else files).append(checked(path))
+    if skipped and folder != locate(DEMO):
+        intake.note(f"not data, so skipped: {', '.join(path.name for path in skipped[:20])}")
+    if not files:
+        raise InputError(f"{folder}: the folder is empty, or has no data files; check the path")
+    return files
+
+
+def _raise(error: OSError) -> None:
+    raise error
+
+
+def _folders_to_search(parent: Path, names: list[str], intake: Intake) -> list[str]:
+    """Of an OpenAlex snapshot only the works are read, and in only one of its two forms."""
+    names = [name for name in names if not name.startswith((".", "__"))]
+    wanted = set(names)
+    if any(parent.glob("works/updated_date=*")) or parent.name == "merged_ids":
+        wanted &= {"works", "merged_ids"}
+    elif any(parent.glob("parquet/works/updated_date=*")):
+        wanted -= {"jsonl"}
+    for name in names:
+        if (parent / name).is_symlink() and name in wanted:
+            intake.warnings.append(
+                f"{parent / name} is a link, so it was skipped; name it as input"
+            )
+        elif name not in wanted:
+            intake.note(f"not needed from the snapshot, so skipped: {name}")
+    return [name for name in names if name in wanted]

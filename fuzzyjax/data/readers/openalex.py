@@ -1,0 +1,200 @@
+"""OpenAlex: snapshots in both layouts, saved API output, and the website's CSV."""
+
+import re
+from collections.abc import Sequence
+
+import pyarrow as pa
+import pyarrow.compute as pc
+
+from fuzzyjax.data import similarity, tables
+from fuzzyjax.data.decoding import File
+from fuzzyjax.data.intake import Intake, batches, sql_paths
+from fuzzyjax.data.layout import plain
+from fuzzyjax.data.readers import openalex_json
+from fuzzyjax.data.readers.openalex_scan import FLAT, KEY, Scanner
+from fuzzyjax.errors import InputError
+
+# OpenAlex puts this work in the place of every deleted one, which makes it a false hub.
+PLACEHOLDER = 4285719527
+# Up to this size on disk, every record is checked one by one, and abstracts are always kept.
+SMALL_INPUT = 16 << 20
+_FILES_PER_SCAN = 64
+_MERGED = ("id", "mergeintoid")
+_DELETED = ("workid", "deleteddate")
+_COLUMNS = """key, id, title, year, authors, journal, keywords, language, type, categories,
+    retracted, has_abstract"""
+
+
+def is_json(head: str) -> bool:
+    """Any JSON that is not VOSviewer's is taken for OpenAlex's, and refused later if it is not."""
+    return bool(re.match(r'\s*(\[\s*){0,2}(\{\s*("[^"\n]*"\s*:|\}|"?[^"\n]*$)|\]\s*$)', head))
+
+
+def is_change_list(names: Sequence[str]) -> bool:
+    """Whether `names` is the header of a list of merged or deleted works."""
+    return any(set(known) <= set(map(plain, names)) for known in (_MERGED, _DELETED))
+
+
+def knows(table: tables.Table) -> bool:
+    """Whether a table with a header holds OpenAlex's works, or changes to them."""
+    names = [plain(name) for name in table.names or ()]
+    ids = [names.index(name) for name in FLAT["id"] if name in names]
+    if is_change_list(names) or (ids and "referencedworks" in names):
+        return True
+    if not ids or len(names) < 2:
+        return False
+    if table.layout is None:
+        return "publicationyear" in names
+    return any(
+        "openalex.org/w" in "".join(row[ids[0] :][:1]).lower() for row in table.layout.sample
+    )
+
+
+def read(inputs: Sequence[tuple[File, tables.Table | None]], intake: Intake) -> None:
+    """Adds the newest record of each work, and its references."""
+    manifests = [file for file, table in inputs if not table and openalex_json.is_manifest(file)]
+    changes = [table for _, table in inputs if table and is_change_list(table.names or ())]
+    parts = [(x, table) for x, table in inputs if x not in manifests and table not in changes]
+    listed = {name: n for file in manifests for name, n in openalex_json.manifest(file).items()}
+    if not parts:
+        what = f"is a manifest of {len(listed):,} parts" if manifests else "lists changes to works"
+        raise InputError(
+            f"{inputs[0][0].name} {what}, and holds no works itself; give the snapshot's folder, "
+            "with the parts downloaded into it"
+        )
+    _read_changes(changes, intake)
+    options = intake.options
+    is_small = sum(file.path.stat().st_size for file, _ in parts) <= SMALL_INPUT
+    uses_text = options.text_model is not None or "text" in similarity.parse(options.similarity)
+    if not (is_small or uses_text):
+        intake.note("abstracts were not kept, as the input is large and the similarity has no text")
+    scanner = Scanner(intake, is_small or uses_text)
+    _scan(parts, scanner, is_small)
+    _check_parts([file for file, _ in parts], listed, scanner, intake)
+    if not sum(scanner.found.values()):
+        raise InputError(f"{intake.name} is empty: it holds no works")
+    _merge(scanner, intake)
+    _add_articles(is_small or uses_text, intake)
+    _add_references(intake)
+    for path in scanner.staged:
+        path.unlink()
+
+
+def _scan(parts: list[tuple[File, tables.Table | None]], scanner: Scanner, is_small: bool) -> None:
+    direct: dict[str | None, list[File]] = {}
+    for file, table in parts:
+        if table is None and not is_small and openalex_json.is_lines(file):
+            direct.setdefault(file.compression, []).append(file)
+        elif table is None:
+            scanner.any_json(file)
+        elif table.layout is None and not any("." in name for name in table.names or ()):
+            scanner.parquet(file)
+        else:
+            scanner.flat(file, table)
+    for files in direct.values():
+        for start in range(0, len(files), _FILES_PER_SCAN):
+            scanner.json_lines(files[start : start + _FILES_PER_SCAN])
+
+
+def _check_parts(
+    files: list[File], listed: dict[str, int | None], scanner: Scanner, intake: Intake
+) -> None:
+    names = {openalex_json.part_name(file.path.absolute()): file for file in files}
+    for name, file in names.items():
+        stated, found = listed.get(name), scanner.found.get(file.path, 0)
+        if stated is not None and found != stated:
+            raise InputError(
+                f"{file.name} holds {found:,} works, but the manifest says {stated:,}; the part is "
+                "cut off or from another release, so download it again"
+            )
+    if missing := sorted(listed.keys() - names.keys()):
+        intake.warnings.append(
+            f"{len(missing):,} of the {len(listed):,} parts in the manifest are missing, such as "
+            f"{missing[0]}; the snapshot is incomplete"
+        )
+
+
+def _read_changes(lists: list[tables.Table], intake: Intake) -> None:
+    """Fills `changes`: what each work has become, which is NULL for a deleted one."""
+    db = intake.db
+    db.execute(f"CREATE TABLE changes AS SELECT {PLACEHOLDER}::BIGINT old, NULL::BIGINT new")
+    for table in lists:
+        names = [plain(name) for name in table.names or ()]
+        wanted = _MERGED if _MERGED[1] in names else _DELETED[:1]
+        new = KEY.format(_MERGED[1]) if wanted == _MERGED else "NULL"
+        for piece in table.read([names.index(name) for name in wanted]):
+            db.register(
+                "piece", pa.table([tables.as_text(x, table.name) for x in piece.columns], wanted)
+            )
+            rows = f"SELECT {KEY.format(wanted[0])} AS old, {new} AS new FROM piece"
+            bad = "old IS NULL OR new IS NULL" if wanted == _MERGED else "old IS NULL"
+            if intake.scalar(f"SELECT count(*) FROM ({rows}) WHERE {bad}"):
+                raise InputError(f"{table.name}: a row names no OpenAlex work; download it again")
+            db.execute(f"INSERT INTO changes {rows}")
+            db.unregister("piece")
+    db.execute("""CREATE OR REPLACE TABLE changes AS SELECT old,
+        CASE WHEN count(new) = count(*) THEN min(new) END AS new FROM changes
+        WHERE old IS DISTINCT FROM new GROUP BY old""")
+    # A work can be merged into one that was merged later. Each round halves such chains.
+    for _ in range(16):
+        follow = "UPDATE changes a SET new = b.new FROM changes b WHERE a.new = b.old"
+        if not intake.scalar(f"{follow} AND b.new IS DISTINCT FROM b.old"):
+            break
+
+
+def _merge(scanner: Scanner, intake: Intake) -> None:
+    """Defines `works`, with one record of each work that still exists."""
+    db = intake.db
+    staged = f"read_parquet({sql_paths(scanner.staged)}, hive_partitioning = false)"
+    db.execute(f"""CREATE VIEW records AS SELECT s.* REPLACE (coalesce(new, key) AS key,
+            coalesce('https://openalex.org/W' || new, id) AS id), old IS NULL AS is_current
+        FROM {staged} s LEFT JOIN changes ON key = old WHERE old IS NULL OR new IS NOT NULL""")
+    db.execute("CREATE TABLE repeated AS SELECT key FROM records GROUP BY key HAVING count(*) > 1")
+    db.execute(f"""CREATE TABLE newest AS FROM records SEMI JOIN repeated USING (key)
+        QUALIFY 1 = row_number() OVER (PARTITION BY key ORDER BY is_current DESC, partition DESC,
+            cited IS NULL, updated DESC NULLS LAST, len(cited) DESC, hash(cited, {_COLUMNS}))""")
+    db.execute("""CREATE VIEW works AS
+        FROM records ANTI JOIN repeated USING (key) UNION ALL FROM newest""")
+    read, existing, distinct = (
+        db.execute(f"SELECT count(*), coalesce(sum(len(cited)), 0) FROM {name}").fetchall()[0]
+        for name in (staged, "records", "works")
+    )
+    intake.count("records read", read[0])
+    intake.count("records of deleted works dropped", read[0] - existing[0])
+    intake.count("duplicate records merged", existing[0] - distinct[0])
+    intake.count("references read", read[1])
+    intake.count("references of deleted or duplicate records", read[1] - distinct[1])
+
+
+def _add_articles(with_abstracts: bool, intake: Intake) -> None:
+    db = intake.db
+    intake.has_articles = intake.is_closed = True
+    if not with_abstracts:
+        db.execute(f"CREATE TABLE articles AS SELECT {_COLUMNS} FROM works")
+        return
+    query = f"SELECT {_COLUMNS}, abstract, inverted FROM works"
+    db.execute(f"CREATE TABLE articles AS SELECT * EXCLUDE (inverted) FROM ({query}) LIMIT 0")
+    # A cursor of its own, as a second query would end the stream.
+    with db.cursor() as cursor:
+        for batch in batches(cursor.sql(query), 1 << 13):
+            texts = pa.array(
+                map(openalex_json.abstract, batch["inverted"].to_pylist()), pa.string()
+            )
+            table = pa.table(batch).drop_columns(["abstract", "inverted"])
+            table = table.append_column("abstract", pc.coalesce(batch["abstract"], texts))
+            db.from_arrow(table).insert_into("articles")
+    db.execute("ALTER TABLE articles DROP COLUMN has_abstract")
+
+
+def _add_references(intake: Intake) -> None:
+    query = """SELECT citing, CASE WHEN old IS NULL THEN cited ELSE new END AS cited,
+            cited IS NULL AS is_invalid, new IS NOT NULL AS is_redirected
+        FROM (SELECT key AS citing, unnest(cited) AS cited FROM works)
+        LEFT JOIN changes ON cited = old"""
+    for batch in batches(intake.db.sql(query), 1 << 20):
+        invalid = batch["is_invalid"].true_count
+        intake.count("references that name no work dropped", invalid)
+        intake.count("references to deleted works dropped", batch["cited"].null_count - invalid)
+        intake.count("references redirected to a merged work", batch["is_redirected"].true_count)
+        kept = pa.table(batch).drop_null()
+        intake.add_references(kept["citing"], kept["cited"], None)

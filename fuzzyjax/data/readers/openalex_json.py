@@ -1,0 +1,140 @@
+"""OpenAlex's JSON in any layout and encoding, its manifests, and its inverted abstracts."""
+
+import json
+import re
+from collections.abc import Iterator
+from pathlib import Path
+from typing import Any
+
+from fuzzyjax.data.decoding import File
+from fuzzyjax.errors import InputError
+
+MAX_DOCUMENT = 1 << 30
+_SPACE = re.compile(r"\s*")
+_WORK = re.compile(r"(https?://openalex\.org/(works/)?)?W\d{1,18}", re.I | re.A)
+_ENTRY = re.compile(r'("(?:[^"\\]|\\[^u]|\\u[0-9a-fA-F]{4})*")\s*:\s*\[([\d,\s]*)\]')
+
+
+def is_lines(file: File) -> bool:
+    """Whether the file is JSON Lines of works, in a form that DuckDB reads as it is."""
+    first, _, rest = file.start.partition(b"\n")
+    if not first.startswith(b"{") or file.codec or file.compression not in (None, "gzip"):
+        return False
+    has_next = rest.startswith(b"{") or (not rest and file.path.parent.name.startswith("updated_"))
+    return has_next and b'"results"' not in first and len(first) > 2
+
+
+def rewrite(file: File, fields: list[str], target: Path) -> None:
+    """Writes the works in `file` as plain JSON Lines, checking each."""
+    with target.open("w", encoding="utf-8", errors="replace") as out:
+        for line, value in _values(file):
+            page = value.get("results", [value]) if isinstance(value, dict) else value
+            for work in _flat(page):
+                found = work.get("id") if isinstance(work, dict) else work
+                if not (isinstance(work, dict) and _WORK.fullmatch(str(found).strip())):
+                    raise InputError(
+                        f"{file.name}, line {line}: this JSON is not an OpenAlex work (its id is "
+                        f"{str(found)[:60]!r}); save works, with id among the selected fields"
+                    )
+                cited = work.get("referenced_works")
+                if cited is not None and not isinstance(cited, list):
+                    raise InputError(
+                        f"{file.name}, line {line}: referenced_works of {found} is not a list; "
+                        "download the works again"
+                    )
+                kept = {name: work[name] for name in fields if name in work}
+                out.write(json.dumps(kept, ensure_ascii=False) + "\n")
+
+
+def _flat(page: Any) -> Iterator[Any]:
+    """The entries of a page, of an array of works, or of an array of pages."""
+    for entry in page if isinstance(page, list) else [page]:
+        inner = entry.get("results") if isinstance(entry, dict) else entry
+        yield from inner if isinstance(inner, list) else [entry]
+
+
+def _values(file: File) -> Iterator[tuple[int, Any]]:
+    """The JSON values that follow one another in the file, each with its first line."""
+    decoder, text, line, tried = json.JSONDecoder(), "", 1, 0
+    blocks = (block.decode() for _, block in file.blocks())
+    while True:
+        block = next(blocks, None)
+        text += block or ""
+        if len(text) > MAX_DOCUMENT:
+            raise InputError(
+                f"{file.name}, line {line}: one JSON value is larger than {MAX_DOCUMENT >> 30} "
+                "GiB; save the works as JSON Lines"
+            )
+        if block is not None and len(text) < 2 * tried:
+            continue
+        done = 0
+        try:
+            while (start := _SPACE.match(text, done).end()) < len(text):  # type: ignore[union-attr]
+                value, end = decoder.raw_decode(text, start)
+                yield line + text.count("\n", done, start), value
+                line, done = line + text.count("\n", done, end), end
+        except json.JSONDecodeError as error:
+            if block is None or error.pos < len(text.rstrip()):
+                line += text.count("\n", done, min(error.pos, len(text) - 1))
+                raise InputError(
+                    f"{file.name}, line {line}: the JSON is cut off or damaged ({error.msg}); "
+                    "download the file again"
+                ) from None
+        except (RecursionError, ValueError):
+            raise InputError(
+                f"{file.name}, line {line}: the JSON is nested too deeply, or has too long a "
+                "number, to be OpenAlex's; download the file again"
+            ) from None
+        if block is None:
+            return
+        text = text[done:]
+        tried = len(text)
+
+
+def is_manifest(file: File) -> bool:
+    return bool(re.match(r'\s*\{.{0,2000}?"(entries|files|entities)"\s*:\s*\[', file.head, re.S))
+
+
+def manifest(file: File) -> dict[str, int | None]:
+    """The number of works in each part that a manifest lists, by `part_name`."""
+    try:
+        document = next(_values(file))[1]
+        groups = document.get("entities", [document])
+        parts = [x for group in groups for x in group.get("entries", group.get("files", []))]
+        counts = [(x["url"], x.get("meta", x).get("record_count")) for x in parts]
+        return {
+            part_name(Path(url)): None if count is None else int(count)
+            for url, count in counts
+            if "works" in Path(url).parts or "entities" not in document
+        }
+    except InputError:
+        raise
+    except (AttributeError, KeyError, TypeError, ValueError, OverflowError):
+        raise InputError(
+            f"{file.name}: this JSON is neither OpenAlex works nor a manifest with a url for each "
+            "part; download it again"
+        ) from None
+
+
+def part_name(path: Path) -> str:
+    return f"{path.parent.name}/{path.name}"
+
+
+def abstract(index: str | None) -> str | None:
+    """The text of an inverted index. It may be wrapped, encoded twice, or cut off."""
+    value: Any = index
+    try:
+        while isinstance(value, str):
+            text, value = value, json.loads(value)
+    except (ValueError, RecursionError):
+        value = {
+            word[1:-1]: [int(place) for place in re.findall(r"\d{1,9}", places)]
+            for word, places in _ENTRY.findall(text)
+        }
+    if isinstance(value, dict) and isinstance(value.get("InvertedIndex"), dict):
+        value = value["InvertedIndex"]
+    if not isinstance(value, dict):
+        return None
+    entries = ((word, places) for word, places in value.items() if isinstance(places, list))
+    words = sorted((k, word) for word, places in entries for k in places if isinstance(k, int))
+    return " ".join(word for _, word in words).encode(errors="replace").decode() or None
