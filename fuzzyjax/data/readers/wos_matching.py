@@ -1,6 +1,7 @@
 """Finds the work that a Web of Science reference names, inside the export or outside it."""
 
 import collections
+import functools
 import re
 import unicodedata
 from collections.abc import Mapping, Sequence
@@ -23,6 +24,7 @@ _PARTICLES = frozenset(
 # Old references cut long surnames short, and the export cuts sources at 20 characters.
 _SURNAME_LETTERS = 8
 _SOURCE_LETTERS = 20
+_KEY_PARTS = 4
 
 _OUTCOMES = (
     "references matched by DOI",
@@ -50,9 +52,9 @@ class Work(NamedTuple):
 
 def squash(text: str) -> str:
     """The letters and digits of a text, in lower case and without accents."""
-    if not text.isascii():
-        text = unicodedata.normalize("NFKD", text)
-    return _NOT_ALPHANUMERIC.sub("", text).lower()
+    if text.isascii() and text.isalnum():
+        return text.lower()
+    return _NOT_ALPHANUMERIC.sub("", unicodedata.normalize("NFKD", text)).lower()
 
 
 def find_dois(text: str) -> tuple[str, ...]:
@@ -108,6 +110,7 @@ def _work(
     return Work(dois, key, wording)
 
 
+@functools.lru_cache(maxsize=1 << 16)
 def _name(author: str) -> tuple[str, str]:
     """A surname and an initial that "van Eck, NJ", "VANECK NJ" and "Van Eck Nees Jan" share."""
     if author.startswith("["):
@@ -131,6 +134,8 @@ class _Index:
 
     def find(self, work: Work) -> tuple[int, int] | None:
         """The one record that a reference names, and how it was found."""
+        if self.rows.keys().isdisjoint((*work.dois, work.key, work.wording)):
+            return None
         by_doi = {row for doi in work.dois for row in self.rows.get(doi, ())}
         by_key = set(self.rows.get(work.key, ()))
         by_wording = set(self.rows.get(work.wording, ()))
@@ -187,57 +192,54 @@ def _take(texts: Sequence[str], rows: np.ndarray) -> pa.ChunkedArray:
 def _resolve(
     ids: Sequence[str], works: Sequence[Work], texts: Sequence[str], uses: np.ndarray
 ) -> tuple[list[str], np.ndarray]:
-    """For each reference string, the id or outside key of its work, and how that was found."""
-    index = _Index(works)
+    """For each reference string, the id or outside key of its work, and how that was found.
+
+    Strings without a DOI are parsed first. Those with one then vote on what their keys mean, so
+    that the millions of parsed strings need not be kept.
+    """
+    index, popularity = _Index(works), _popularity(texts, uses)
     targets = [""] * len(texts)
     outcomes = np.full(len(texts), _OUTSIDE, np.int8)
-    with_doi: dict[int, Work] = {}
-    without_doi: dict[int, Work] = {}
-    for i in map(int, np.flatnonzero(uses)):
+    has_doi = np.fromiter((bool(_DOI.search(text)) for text in texts), bool)
+    order = np.argsort(has_doi, kind="stable")
+    undecided: dict[int, str] = {}
+    votes: dict[str, dict[str, int]] = {}
+    for i in map(int, order[uses[order] > 0]):
         work = parse(texts[i])
         if found := index.find(work):
             targets[i], outcomes[i] = ids[found[0]], found[1]
-        if work.dois:
-            with_doi[i] = work
-        elif not found:
-            without_doi[i] = work
-    _name_by_doi(with_doi, uses, targets)
-    adopted = _adopt(with_doi, without_doi, uses, targets)
+        elif work.dois:
+            targets[i] = "doi:" + max(work.dois, key=lambda doi: (popularity.get(doi, 0), doi))
+        elif name := work.key or work.wording:
+            undecided[i] = name
+            votes.setdefault(name, {})
+        else:
+            outcomes[i] = _VAGUE
+        for name in (work.key, work.wording) if work.dois else ():
+            if name in votes:
+                votes[name][targets[i]] = votes[name].get(targets[i], 0) + int(uses[i])
     inside = set(ids)
-    for i, work in without_doi.items():
-        name = work.key or work.wording
-        targets[i] = adopted.get(name) or f"ref:{name}"
-        outcomes[i] = _BY_KEY if targets[i] in inside else _OUTSIDE if name else _VAGUE
+    for i, name in undecided.items():
+        targets[i] = _elect(name, votes[name])
+        outcomes[i] = _BY_KEY if targets[i] in inside else _OUTSIDE
     return targets, outcomes
 
 
-def _name_by_doi(works: dict[int, Work], uses: np.ndarray, targets: list[str]) -> None:
-    """Names each outside work by the most cited of its DOIs, as lists often hold a wrong one."""
-    listed = {doi: 0 for work in works.values() if len(work.dois) > 1 for doi in work.dois}
-    for i, work in works.items():
-        for doi in listed.keys() & work.dois:
-            listed[doi] += int(uses[i])
-    for i, work in works.items():
-        if not targets[i]:
-            targets[i] = "doi:" + max(work.dois, key=lambda doi: (listed.get(doi, 0), doi))
+def _popularity(texts: Sequence[str], uses: np.ndarray) -> dict[str, int]:
+    """How often each DOI in a list of several is cited. Such lists often hold a wrong one."""
+    counts = {doi: 0 for text in texts if text.endswith("]") for doi in find_dois(text)}
+    for text, count in zip(texts, uses.tolist(), strict=True) if counts else ():
+        for doi in counts.keys() & find_dois(text):
+            counts[doi] += count
+    return counts
 
 
-def _adopt(
-    with_doi: dict[int, Work], without_doi: dict[int, Work], uses: np.ndarray, targets: list[str]
-) -> dict[str, str]:
-    """For the keys of references without a DOI, the work that those with a DOI name.
+def _elect(name: str, votes: dict[str, int]) -> str:
+    """The work behind a key or wording, by the DOIs that other references give for it.
 
-    A full key names one work, so the commonest DOI wins. A wording without a page can stand for
-    several, such as two articles in one volume, so its DOIs must agree.
+    A key names one work, so the commonest wins. A wording can stand for several, such as two
+    articles in one volume, so there the DOIs must agree.
     """
-    wanted = {work.key or work.wording for work in without_doi.values()} - {""}
-    keys = {work.key for work in without_doi.values()}
-    votes: dict[str, collections.Counter[str]] = collections.defaultdict(collections.Counter)
-    for i, work in with_doi.items():
-        for name in wanted.intersection((work.key, work.wording)):
-            votes[name][targets[i]] += int(uses[i])
-    return {
-        name: max(sorted(tally), key=tally.__getitem__)
-        for name, tally in votes.items()
-        if name in keys or len(tally) == 1
-    }
+    if len(votes) == 1 or (votes and name.count("|") == _KEY_PARTS - 1):
+        return max(sorted(votes), key=votes.__getitem__)
+    return f"ref:{name}"
