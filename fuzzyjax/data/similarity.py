@@ -8,7 +8,7 @@ import numpy as np
 import pandas as pd
 import scipy.sparse
 
-from fuzzyjax.data import text_neighbours, text_vectors
+from fuzzyjax.data import journal_coupling, text_neighbours, text_vectors
 from fuzzyjax.data.csr import Csr
 from fuzzyjax.errors import ClusteringWarning, InputError
 
@@ -111,7 +111,10 @@ def combine(
     if set(weights) <= {"citation"}:
         return citations, None, "citation"
     total = max(citations.num_entries, MEAN_STRENGTH * int(included.sum()))
-    return *_add(parts, weights, total), _name(weights)
+    links, factor = _add(parts, weights, total)
+    if "coupling" in weights and "cited_journals" in articles:
+        links = links + _last_resort(articles, included, links, factor)
+    return Csr.from_scipy(links), Csr.from_scipy(factor) if factor.nnz else None, _name(weights)
 
 
 def _parse_weight(kind: str, text: str) -> float:
@@ -204,19 +207,37 @@ def _total(name: str, part: scipy.sparse.csr_array) -> float:
 
 def _add(
     parts: dict[str, scipy.sparse.csr_array], weights: dict[str, float], total: float
-) -> tuple[Csr, Csr | None]:
+) -> tuple[scipy.sparse.csr_array, scipy.sparse.csr_array]:
     """Scales the heaviest part to `total` and the others in proportion, and adds them."""
     size = next(iter(parts.values())).shape[0]
     links = scipy.sparse.csr_array((size, size), dtype=np.float32)
-    factors = []
+    factors = [scipy.sparse.csr_array((size, 0), dtype=np.float32)]
     for name in filter(weights.__contains__, KINDS):
         scale = weights[name] / max(weights.values()) * total / _total(name, parts[name])
         if name in _FACTORED:
             factors.append(parts[name] * math.sqrt(scale))
         else:
             links = links + parts[name] * scale
-    factor = Csr.from_scipy(scipy.sparse.hstack(factors, format="csr")) if factors else None
-    return Csr.from_scipy(links), factor
+    return links, scipy.sparse.hstack(factors, format="csr")
+
+
+def _last_resort(
+    articles: pd.DataFrame,
+    included: np.ndarray,
+    links: scipy.sparse.csr_array,
+    factor: scipy.sparse.csr_array,
+) -> scipy.sparse.csr_array:
+    """Weak links, by the journals that they cite, for the articles that have no other."""
+    alone = included & (np.diff(links.indptr) == 0) & (np.diff(factor.indptr) == 0)
+    weak = journal_coupling.links(articles["cited_journals"], alone, included & ~alone)
+    if helped := np.count_nonzero(np.diff(weak.indptr)[alone]):
+        warnings.warn(
+            f"{helped:,} articles share no reference with any other. They are linked weakly, "
+            "by the journals that they cite, so their memberships rest on little.",
+            ClusteringWarning,
+            stacklevel=3,
+        )
+    return weak
 
 
 def _name(weights: dict[str, float]) -> str:

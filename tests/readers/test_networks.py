@@ -131,7 +131,9 @@ def test_labels_become_titles(read):
 
 def test_vosviewer_files_from_a_spreadsheet(read):
     texts = [text.replace("\t", ";").replace("0.5", "0,5") for text in (MAP, NETWORK)]
-    assert read(vosviewer, "My map;;\n;;\n" + texts[0], texts[1]) == read(vosviewer, MAP, NETWORK)
+    assert read(vosviewer, "My map;;\n;;\n" + texts[0], "Links\n" + texts[1]) == read(
+        vosviewer, MAP, NETWORK
+    )
 
 
 def test_dimacs_may_list_each_edge_both_ways(read, links):

@@ -95,6 +95,20 @@ def test_the_default_suits_the_input():
     assert similarity.combine(None, *corpus(density=0.3))[2] == "citation"
 
 
+def test_cited_journals_link_only_the_articles_that_share_no_reference():
+    articles, citations, references = corpus(density=0.012)
+    before = dense("coupling", articles, citations, references)
+    alone = ~before.any(axis=1)
+    articles["cited_journals"] = [f"journal{topic}; own{i}" for i, topic in enumerate(TOPICS)]
+    hopeless = np.flatnonzero(alone)[0]
+    articles.iloc[hopeless, 1] = None
+    with pytest.warns(ClusteringWarning, match=f"{alone.sum() - 1} articles share no reference"):
+        added = dense("coupling", articles, citations, references) - before
+    np.testing.assert_array_equal(added, added.T)
+    assert not added[np.ix_(~alone, ~alone)].any() and not added[TOPICS[:, None] != TOPICS].any()
+    np.testing.assert_allclose(added[alone].sum(axis=1), [0] + [1] * (alone.sum() - 1), rtol=1e-6)
+
+
 def test_an_input_without_references():
     empty = corpus(density=0)
     assert similarity.combine(None, *empty)[2] == "citation"

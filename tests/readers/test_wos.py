@@ -81,6 +81,7 @@ def test_records_and_references(read, links):
     assert articles["year"] == [2001, 2002, 2024]
     assert articles["authors"][0] == "van Alpha, AB; Beta, B"
     assert articles["retracted"] == [True, False, False]
+    assert articles["cited_journals"] == ["jx", "jone; jx", "jtwo"]
     book = "ref:outside|o|1990|book||"
     assert links(records) == [(A, FAR), (A, book), (B, A), (B, FAR), (C, A), (C, B)]
     assert records.counts["references matched by DOI"] == 1
@@ -101,6 +102,8 @@ LAYOUTS = {
     "lower case": spreadsheet([[tag.lower() for tag in TAGS], *cells(RECORDS)[1:]]),
     "title and empty rows": "My search\t\t\n\t\t\n" + tabbed(RECORDS, "\n\t\t\n"),
     "line break in a cell": spreadsheet(cells(RECORDS), delimiter="\t").replace("s, a", "s,\na"),
+    "tab in a cell": spreadsheet(cells(RECORDS), delimiter="\t").replace("s, a", "s,\ta"),
+    "thousands": tabbed(RECORDS).replace("\t2001\t", "\t2,001\t"),
     "tables joined": tabbed(RECORDS[:1]) + "\ufeff" + tabbed(RECORDS[1:]),
     "plain joined": plain(RECORDS[:1]) + "\ufeff" + plain(RECORDS[1:]),
     "plain wrapped": plain(RECORDS).replace("s, and", "s,\n   and").replace("DOI ", "DOI\n   "),

@@ -97,13 +97,13 @@ def _read_json(name: str, text: str) -> tuple[Items, list[Link]]:
         for row, item in enumerate(_objects(document, "items"), 1):
             scores = item["scores"] if isinstance(item.get("scores"), dict) else {}
             year = next((value for key, value in scores.items() if key.lower() == _YEAR), None)
-            _add_item(items, _json_id(item.get("id", row)), item.get("label"), year)
+            _add_item(items, _id(item.get("id", row)), item.get("label"), year)
         return items, [
             (
                 name,
                 None,
-                _json_id(x.get("source_id")),
-                _json_id(x.get("target_id")),
+                _id(x.get("source_id")),
+                _id(x.get("target_id")),
                 x.get("strength"),
             )
             for x in _objects(document, "links")
@@ -120,10 +120,10 @@ def _objects(document: dict[str, Any], key: str) -> list[dict[str, Any]]:
     return found
 
 
-def _json_id(value: object) -> str:
+def _id(value: object) -> str:
     if not isinstance(value, str | int | float):
         raise LineError("an item or link lacks its id, source_id or target_id. Add it.")
-    return str(int(value) if isinstance(value, float) and value.is_integer() else value).strip()
+    return re.sub(r"^(\d+)\.0$", r"\1", str(value).strip())  # VOSviewer's ids are whole numbers.
 
 
 def _delimiter(line: str) -> str:
@@ -156,7 +156,7 @@ def _read_map(name: str, lines: list[str], start: int, delimiter: str) -> Items:
                 )
             item = dict(zip(header, cells, strict=False))
             _add_item(
-                items, item.get("id", str(row)), item.get("label"), item.get(f"score<{_YEAR}>")
+                items, _id(item.get("id", row)), item.get("label"), item.get(f"score<{_YEAR}>")
             )
         except LineError as error:
             raise error.at(name, line) from None
@@ -164,15 +164,19 @@ def _read_map(name: str, lines: list[str], start: int, delimiter: str) -> Items:
 
 
 def _read_network(name: str, lines: list[str]) -> list[Link]:
-    delimiter = _delimiter(next(filter(str.strip, lines), ""))
+    delimiter = _delimiter(next(filter(str.strip, reversed(lines)), ""))
     links: list[Link] = []
     for line, cells in network.rows(name, lines, delimiter):
         while not cells[-1]:
             cells.pop()
+        if len(cells) == 1 and line <= _TITLE_LINES and not (links or cells[0].isdigit()):
+            continue
         if len(cells) not in (2, 3):
             raise InputError(
                 f"{name}, line {line}: expected two ids and perhaps a strength, not {len(cells)} "
                 "cells. Save the network file again, in VOSviewer's sparse format."
             )
-        links.append((name, line, cells[0], cells[1], cells[2] if len(cells) == 3 else None))
+        links.append(
+            (name, line, _id(cells[0]), _id(cells[1]), cells[2] if len(cells) == 3 else None)
+        )
     return links

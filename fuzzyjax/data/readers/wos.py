@@ -26,7 +26,7 @@ _COLUMNS = {
     "type": ("DT",),
     "categories": ("WC",),
 }
-_YEAR = re.compile(r"\b\d{4}\b")
+_YEAR = re.compile(r"\b(\d)[,.' ]?(\d{3})\b")  # A spreadsheet may have grouped the thousands.
 _ACCESSION = re.compile(r"(?:WOS|ISI):(.*)", re.IGNORECASE)
 
 
@@ -59,8 +59,9 @@ def read(files: Files) -> Records:
     works = [wos_matching.describe(record.fields, _year(record.fields)) for record in records]
     texts = list(strings)
     strings.clear()
-    references, matches = wos_matching.match(ids, works, texts, citing, cited)
-    return Records(_articles(ids, [x.fields for x in records]), references, counts | matches)
+    references, journals, matches = wos_matching.match(ids, works, texts, citing, cited)
+    articles = _articles(ids, [record.fields for record in records])
+    return Records(articles.append_column("cited_journals", journals), references, counts | matches)
 
 
 def _read_file(name: str, lines: Iterable[str], strings: dict[str, int]) -> list[_Record]:
@@ -132,7 +133,7 @@ def _lacks_references(record: _Record) -> bool:
 def _year(fields: dict[str, str]) -> int | None:
     """Early-access records have only the date EA."""
     found = _YEAR.search(f"{fields.get('PY', '')} {fields.get('EA', '')}")
-    return int(found[0]) if found else None
+    return int(found[1] + found[2]) if found else None
 
 
 def _articles(ids: list[str], records: list[dict[str, str]]) -> pa.Table:

@@ -3,6 +3,7 @@
 import collections
 import functools
 import re
+import sys
 import unicodedata
 from collections.abc import Mapping, Sequence
 from typing import NamedTuple
@@ -43,11 +44,13 @@ class Work(NamedTuple):
       key: Surname, year, volume and page or article number, if all four are known.
       wording: Surname, initial, year, source, volume and page, as far as they are known, and
         empty when that is too little to tell one work from another.
+      journal: The source, if it has volumes.
     """
 
     dois: tuple[str, ...]
     key: str
     wording: str
+    journal: str
 
 
 def squash(text: str) -> str:
@@ -107,7 +110,7 @@ def _work(
     # "[Anonymous], 2010, NATURE" stands for many works, and would become a false hub.
     distinct = source and source != "notitlecaptured" and (surname or (page and (volume or year)))
     wording = f"{surname}|{initial}|{year}|{source}|{volume}|{page}" if distinct else ""
-    return Work(dois, key, wording)
+    return Work(dois, key, wording, source[:_SOURCE_LETTERS] if volume else "")
 
 
 @functools.lru_cache(maxsize=1 << 16)
@@ -160,17 +163,20 @@ def match(
     texts: Sequence[str],
     citing: np.ndarray,
     cited: np.ndarray,
-) -> tuple[pa.Table, dict[str, int]]:
-    """The table of references, and how many met each fate.
+) -> tuple[pa.Table, pa.Array, dict[str, int]]:
+    """The table of references, the journals that each record cites, and the count of each fate.
 
     Args:
       ids: Of the records.
       works: What each record is.
       texts: The distinct reference strings.
-      citing: For each reference, the index of its record in `ids`.
+      citing: For each reference, the index of its record in `ids`; ascending.
       cited: For each reference, the index of its string in `texts`.
     """
-    targets, outcomes = _resolve(ids, works, texts, np.bincount(cited, minlength=len(texts)))
+    uses = np.bincount(cited, minlength=len(texts))
+    targets, outcomes, journals = _resolve(ids, works, texts, uses)
+    lists = np.split(journals[cited], np.searchsorted(citing, np.arange(1, len(ids))))
+    cited_journals = ["; ".join(sorted(set(names) - {""})) or None for names in lists]
     outcome = outcomes[cited]
     # A vague reference keeps its row, under a key of its own that couples nothing.
     vague = np.flatnonzero(outcome == _VAGUE)
@@ -179,7 +185,7 @@ def match(
     targets += [f"ref:{texts[cited[i]]} in {ids[citing[i]]}" for i in vague]
     table = pa.table({"citing": _take(ids, citing), "cited": _take(targets, rows)})
     counts = np.bincount(outcome, minlength=len(_OUTCOMES)).tolist()
-    return table, dict(zip(_OUTCOMES, counts, strict=True))
+    return table, pa.array(cited_journals, pa.string()), dict(zip(_OUTCOMES, counts, strict=True))
 
 
 def _take(texts: Sequence[str], rows: np.ndarray) -> pa.ChunkedArray:
@@ -191,8 +197,8 @@ def _take(texts: Sequence[str], rows: np.ndarray) -> pa.ChunkedArray:
 
 def _resolve(
     ids: Sequence[str], works: Sequence[Work], texts: Sequence[str], uses: np.ndarray
-) -> tuple[list[str], np.ndarray]:
-    """For each reference string, the id or outside key of its work, and how that was found.
+) -> tuple[list[str], np.ndarray, np.ndarray]:
+    """For each reference string: its work's id or outside key, how that was found, its journal.
 
     Strings without a DOI are parsed first. Those with one then vote on what their keys mean, so
     that the millions of parsed strings need not be kept.
@@ -200,12 +206,14 @@ def _resolve(
     index, popularity = _Index(works), _popularity(texts, uses)
     targets = [""] * len(texts)
     outcomes = np.full(len(texts), _OUTSIDE, np.int8)
+    journals = np.full(len(texts), "", object)
     has_doi = np.fromiter((bool(_DOI.search(text)) for text in texts), bool)
     order = np.argsort(has_doi, kind="stable")
     undecided: dict[int, str] = {}
     votes: dict[str, dict[str, int]] = {}
     for i in map(int, order[uses[order] > 0]):
         work = parse(texts[i])
+        journals[i] = sys.intern(work.journal)
         if found := index.find(work):
             targets[i], outcomes[i] = ids[found[0]], found[1]
         elif work.dois:
@@ -222,7 +230,7 @@ def _resolve(
     for i, name in undecided.items():
         targets[i] = _elect(name, votes[name])
         outcomes[i] = _BY_KEY if targets[i] in inside else _OUTSIDE
-    return targets, outcomes
+    return targets, outcomes, journals
 
 
 def _popularity(texts: Sequence[str], uses: np.ndarray) -> dict[str, int]:

@@ -36,7 +36,7 @@ _USED = frozenset(_TAGS.values())
 _TITLE_LINES = 10
 _EXPORT_AGAIN = "Export the records again."
 
-_FIELD = re.compile(r"[A-Z][A-Z0-9](?:[ \t]|$)")
+_FIELD = re.compile(r"[A-Z][A-Z0-9](?:\s|$)")
 _PLAIN_START = re.compile(r'^"?(FN .*\n\s*VR[ \t]|PT [A-Z]\w*\s*\n[A-Z" ].*[A-Za-z]{3})', re.M)
 _QUOTED = re.compile(r'"(?:[^"]++|"")*+"')
 # The space in a DOI that ends like "3.0.CO; 2-V" does not start another reference.
@@ -88,7 +88,7 @@ def _table_entries(name: str, lines: Iterator[tuple[int, str]], delimiter: str) 
         if not line.strip(delimiter + '" '):
             continue
         cells = _split_tabs(line) if delimiter == "\t" else None
-        if cells is None or (len(cells) < len(header) - 1 and _ends_in_open_quote(cells)):
+        if cells is None or _is_split_inside_quotes(cells, len(header)):
             rest = itertools.chain([line], (text for _, text in lines))
             cells = next(network.rows(name, rest, delimiter, first=number), (0, []))[1]
         if _tags(cells[:1]) == header[:1] and _find_header([line]):  # Files joined end to end.
@@ -125,8 +125,12 @@ def _split_tabs(line: str) -> list[str]:
     return [_unquote(cell) for cell in cells] if quoted else cells
 
 
-def _ends_in_open_quote(cells: list[str]) -> bool:
-    return cells[-1].startswith('"') and cells[-1].count('"') % 2 == 1
+def _is_split_inside_quotes(cells: list[str], width: int) -> bool:
+    """Whether a row has the wrong width because a quoted cell holds a line break or a tab."""
+    opened = [cell.startswith('"') and cell.count('"') % 2 == 1 for cell in cells]
+    if len(cells) < width:
+        return opened[-1]
+    return any(opened) and any(cells[width:])
 
 
 def _unquote(text: str) -> str:
@@ -155,7 +159,7 @@ def _plain_entries(name: str, lines: Iterator[tuple[int, str]]) -> Iterator[Entr
             line = _unquote(line).removeprefix("EF").lstrip("\ufeff")
         if not line:
             continue
-        if fields and line[0] in " \t":
+        if fields and line[0].isspace():
             current.append(line.strip())
             continue
         tag, text = line[:2], line[3:].strip()
