@@ -1,5 +1,7 @@
 """Unit vectors for titles and abstracts: TF-IDF, a sentence-embedding model, or the user's own."""
 
+import functools
+import re
 import sys
 from typing import TypeAlias
 
@@ -75,10 +77,10 @@ def _checked(given: np.ndarray, ids: pd.Index) -> np.ndarray:
 def _tfidf(texts: list[str]) -> scipy.sparse.csr_array:
     from sklearn.feature_extraction.text import TfidfVectorizer
 
+    splitter = TfidfVectorizer(strip_accents="unicode", token_pattern=_WORD, stop_words="english")
+    words, singular = splitter.build_analyzer(), functools.cache(_singular)
     vectorizer = TfidfVectorizer(
-        strip_accents="unicode",
-        token_pattern=_WORD,
-        stop_words="english",
+        analyzer=lambda text: map(singular, words(text)),
         min_df=2,
         sublinear_tf=True,
         dtype=np.float32,
@@ -87,6 +89,11 @@ def _tfidf(texts: list[str]) -> scipy.sparse.csr_array:
         return scipy.sparse.csr_array(vectorizer.fit_transform(texts))
     except ValueError:  # No word occurs in two texts.
         return scipy.sparse.csr_array((len(texts), 1), dtype=np.float32)
+
+
+def _singular(word: str) -> str:
+    """Roughly: it only has to make "networks" meet "network", and "studies" meet "study"."""
+    return re.sub(r"(?<=..[^su])s$", "", re.sub(r"(?<=..)ies$", "y", word))
 
 
 def _embed(texts: list[str], model: str) -> np.ndarray:

@@ -7,7 +7,7 @@ import pytest
 import scipy.sparse
 from sklearn.neighbors import kneighbors_graph
 
-from fuzzyjax.data import similarity, text_neighbours
+from fuzzyjax.data import similarity, text_neighbours, text_vectors
 from fuzzyjax.data.csr import Csr
 from fuzzyjax.errors import ClusteringWarning, InputError
 
@@ -188,3 +188,19 @@ def test_the_index_finds_the_exact_neighbours_every_time(layout):
     found, _ = text_neighbours.approximate(vectors, 10)
     assert np.mean([np.isin(a, b) for a, b in zip(exact, found, strict=True)]) > 0.97
     np.testing.assert_array_equal(found, text_neighbours.approximate(vectors, 10)[0])
+
+
+@pytest.mark.parametrize(
+    ("first", "second", "alike"),
+    [
+        ("Studies", "a study", True),
+        ("Réseaux", "reseaux", True),
+        ("神经网络", "网络分析", True),
+        ("On the <i>one</i> hand, 2020", "On the <i>other</i> foot, 2020", False),
+        ("Cats. (C) 2015 Some Publisher", "Dogs. (C) 2016 Some Publisher", False),
+    ],
+)
+def test_what_counts_as_a_shared_word(first, second, alike):
+    articles = pd.DataFrame({"abstract": [first, second]})
+    _, vectors = text_vectors.make(articles, np.ones(2, bool), None, None)
+    assert ((vectors @ vectors.T)[0, 1] > 0) == alike

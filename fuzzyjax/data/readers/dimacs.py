@@ -24,17 +24,7 @@ def recognises(head: str) -> bool:
 
 
 def read(files: Files) -> Records:
-    name, lines = network.only_file(files, "DIMACS")
-    parser = _Parser()
-    number = None
-    try:
-        for number, line in enumerate(lines, 1):  # noqa: B007
-            if not _COMMENT.fullmatch(line):
-                parser.feed(line.lower().split())
-        number = None
-        return parser.finish()
-    except LineError as error:
-        raise error.at(name, number) from None
+    return network.parse(files, "DIMACS", _Parser())
 
 
 class _Parser:
@@ -43,7 +33,10 @@ class _Parser:
         self.declared = self.vertex_lines = 0
         self.directed = False
 
-    def feed(self, words: list[str]) -> None:
+    def feed(self, line: str) -> None:
+        if _COMMENT.fullmatch(line):
+            return
+        words = line.lower().split()
         if self.links is None:
             if len(words) != 4 or words[0] != "p":
                 raise LineError("expected 'p edge VERTICES EDGES' before any link. Add that line.")

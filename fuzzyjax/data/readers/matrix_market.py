@@ -23,17 +23,7 @@ def recognises(head: str) -> bool:
 
 
 def read(files: Files) -> Records:
-    name, lines = network.only_file(files, "Matrix Market")
-    parser = _Parser()
-    number = None
-    try:
-        for number, line in enumerate(lines, 1):  # noqa: B007
-            if words := line.split():
-                parser.feed(words)
-        number = None
-        return parser.finish()
-    except LineError as error:
-        raise error.at(name, number) from None
+    return network.parse(files, "Matrix Market", _Parser())
 
 
 class _Parser:
@@ -45,7 +35,8 @@ class _Parser:
         self.cells: Iterator[tuple[int, int]] | None = None
         self.declared = self.found = 0
 
-    def feed(self, words: list[str]) -> None:
+    def feed(self, line: str) -> None:
+        words = line.split()
         if not self.banner:
             self.banner = _parse_banner(words)
         elif words[0].startswith("%"):

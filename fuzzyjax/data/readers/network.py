@@ -4,6 +4,7 @@ import array
 import csv
 import re
 from collections.abc import Iterable, Iterator, Mapping, Sequence
+from typing import Protocol
 
 import numpy as np
 import pyarrow as pa
@@ -46,6 +47,29 @@ def only_file(files: Files, kind: str) -> tuple[str, Iterable[str]]:
             "Give one file."
         )
     return files[0]
+
+
+class Parser(Protocol):
+    """Takes a file's trimmed lines, except the empty ones. Either method may raise `LineError`."""
+
+    def feed(self, line: str) -> None: ...
+
+    def finish(self) -> Records: ...
+
+
+def parse(files: Files, kind: str, parser: Parser) -> Records:
+    """Runs a parser over the one file, and names the file and line of any fault."""
+    name, lines = only_file(files, kind)
+    for number, line in enumerate(lines, 1):
+        try:
+            if text := line.strip():
+                parser.feed(text)
+        except LineError as error:
+            raise error.at(name, number) from None
+    try:
+        return parser.finish()
+    except LineError as error:
+        raise error.at(name) from None
 
 
 def rows(

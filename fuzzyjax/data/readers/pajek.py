@@ -17,17 +17,7 @@ def recognises(head: str) -> bool:
 
 
 def read(files: Files) -> Records:
-    name, lines = network.only_file(files, "Pajek")
-    parser = _Parser()
-    number = None
-    try:
-        for number, line in enumerate(lines, 1):  # noqa: B007
-            if (text := line.strip()) and not text.startswith("%"):
-                parser.feed(text)
-        number = None
-        return parser.finish()
-    except LineError as error:
-        raise error.at(name, number) from None
+    return network.parse(files, "Pajek", _Parser())
 
 
 class _Parser:
@@ -40,6 +30,8 @@ class _Parser:
         self.cells = 0
 
     def feed(self, line: str) -> None:
+        if line.startswith("%"):
+            return
         if line.startswith("*"):
             self._close_section()
             self._open_section(line.lower().split())
