@@ -11,8 +11,9 @@ from fuzzyjax.errors import InputError
 
 # Arrives last and leaves first, so a folder that has it holds one whole result.
 SUMMARY = "summary.json"
+ARCHIVE = "result.npz"
 _OTHERS = (
-    "result.npz",
+    ARCHIVE,
     "clusters.csv",
     "vosviewer.json",
     "report.html",
@@ -24,7 +25,7 @@ _STAGING = ".fuzzyjax-saving-"
 
 def check_destination(directory: str | os.PathLike[str], overwrite: bool = False) -> None:
     """Raises `InputError` if a result could not be saved in `directory`. Creates nothing."""
-    directory = Path(directory)
+    directory = Path(directory).expanduser()
     nearest = next(
         path for path in (directory, *directory.absolute().parents) if os.path.lexists(path)
     )

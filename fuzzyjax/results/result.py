@@ -56,7 +56,7 @@ class Result:
         from fuzzyjax.results.tables import membership_table
 
         frame = membership_table(self).to_pandas()
-        frame["id"] = self.graph.ids.to_flat_index()
+        frame["id"] = self.graph.ids
         return frame.astype({name: "Int64" for name in ("cluster", "year") if name in frame})
 
     def save(
@@ -75,4 +75,15 @@ class Result:
         """
         from fuzzyjax.results.saving import save
 
-        save(self, Path(directory), overwrite, source)
+        save(self, Path(directory).expanduser(), overwrite, source)
+
+    def __repr__(self) -> str:
+        return (
+            f"Result({self.num_clusters} clusters, {self.placed.sum():,} of "
+            f"{self.graph.num_nodes:,} articles placed, loss {self.loss:.12g}, {self.status})"
+        )
+
+    def _repr_html_(self) -> str:
+        from fuzzyjax.results.report import notebook_html
+
+        return notebook_html(self)

@@ -5,6 +5,7 @@ from typing import Any
 
 import numpy as np
 
+from fuzzyjax.results.overview import overview, shorten
 from fuzzyjax.results.result import Result
 from fuzzyjax.version import __version__
 
@@ -13,8 +14,8 @@ FORMAT_VERSION = 1
 _LISTED_CLUSTERS = 20
 
 
-def summarise(result: Result, source: dict[str, Any] | None = None) -> dict[str, Any]:
-    """The content of summary.json."""
+def summarise(result: Result) -> dict[str, Any]:
+    """The facts of the run, which summary.json and the report give."""
     graph = result.graph
     summary = {
         "format_version": FORMAT_VERSION,
@@ -33,25 +34,23 @@ def summarise(result: Result, source: dict[str, Any] | None = None) -> dict[str,
         "scores": result.scores,
         "warnings": result.warnings,
         "account": graph.account,
-        "source": source,
-        "fingerprint": getattr(graph, "fingerprint", None),
     }
     return plain(summary)
 
 
 def describe(result: Result) -> str:
     """A few lines on the clusters, the articles left out, and how the run ended."""
-    graph, placed = result.graph, result.placed
-    sizes = np.bincount(result.memberships.argmax(axis=1)[placed], minlength=result.num_clusters)
+    graph, clusters = result.graph, overview(result).clusters
     lines = [
-        f"{result.num_clusters} clusters of {placed.sum():,} articles "
+        f"{result.num_clusters} clusters of {result.placed.sum():,} articles "
         f"({graph.num_nodes:,} read, {graph.num_edges:,} links, similarity: {graph.similarity})",
         "",
-        "  cluster    articles",
-        *(f"  {k:7}  {size:10,}" for k, size in enumerate(sizes[:_LISTED_CLUSTERS], 1)),
+        "  cluster    articles  label",
     ]
-    if len(sizes) > _LISTED_CLUSTERS:
-        lines.append(f"  and {len(sizes) - _LISTED_CLUSTERS} more")
+    for number, cluster in enumerate(clusters[:_LISTED_CLUSTERS], 1):
+        lines.append(f"  {number:7}  {cluster.size:10,}  {shorten(cluster.label, 76)}")
+    if len(clusters) > _LISTED_CLUSTERS:
+        lines.append(f"  and {len(clusters) - _LISTED_CLUSTERS} more")
     lines.append("")
     lines += [f"Not placed: {n:,} ({reason})" for reason, n in unplaced_counts(result).items()]
     lines.append(

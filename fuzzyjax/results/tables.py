@@ -1,4 +1,4 @@
-"""The table of memberships, and CSV that is safe to open in a spreadsheet."""
+"""The tables of memberships and of clusters, and CSV that is safe to open in a spreadsheet."""
 
 import codecs
 import itertools
@@ -14,6 +14,7 @@ import pyarrow.csv
 import pyarrow.parquet
 
 from fuzzyjax.results.measures import bridgeness
+from fuzzyjax.results.overview import median_lead, names, overview
 from fuzzyjax.results.result import Result
 
 # With the header, this is the most that an Excel sheet holds.
@@ -25,34 +26,56 @@ _NUMBER = r"^[+-]?\d+(\.\d+)?$"
 
 
 def membership_table(
-    result: Result, rows: slice = slice(None), decimals: int | None = None
+    result: Result, rows: slice = slice(None), digits: int | None = None
 ) -> pa.Table:
     """One row per article. An unplaced article has a reason and no numbers."""
     articles, reasons = result.graph.articles.iloc[rows], result.unplaced[rows]
     x, unplaced = result.memberships[rows], reasons.codes >= 0
 
     def numbers(values: np.ndarray) -> pa.Array:
-        return pa.array(values if decimals is None else values.round(decimals), mask=unplaced)
+        return pa.array(values if digits is None else values.round(digits), mask=unplaced)
 
     integer_ids = pd.api.types.is_integer_dtype(articles.index)
     columns = {
-        "id": pa.array(articles.index) if integer_ids else text(articles.index),
+        "id": pa.array(articles.index) if integer_ids else _text(articles.index),
         "cluster": pa.array(x.argmax(axis=1).astype(np.int32) + 1, mask=unplaced),
         "bridgeness": numbers(bridgeness(x)),
         **{f"cluster_{k}": numbers(column) for k, column in enumerate(x.T.copy(), 1)},
     }
     if "title" in articles:
-        columns["title"] = text(articles["title"])
+        columns["title"] = _text(articles["title"])
     if "year" in articles:
         columns["year"] = pa.array(articles["year"].astype("Int64"))
-    columns["reason"] = text(reasons.categories).take(pa.array(reasons.codes, mask=~unplaced))
+    columns["reason"] = _text(reasons.categories).take(pa.array(reasons.codes, mask=~unplaced))
     return pa.table(columns)
 
 
-def text(values: pd.Series | pd.Index) -> pa.Array:
+def cluster_table(result: Result) -> pa.Table:
+    """One row per cluster."""
+    graph = result.graph
+    rows = [
+        {
+            "cluster": number,
+            "label": cluster.label,
+            "size": cluster.size,
+            "fuzzy_size": round(cluster.fuzzy_size, 4),
+            "top_terms": "; ".join(cluster.terms),
+            "central_articles": " | ".join(names(graph, cluster.central)),
+            "central_ids": " | ".join(map(str, graph.ids[cluster.central])),
+        }
+        for number, cluster in enumerate(overview(result).clusters, 1)
+    ]
+    return pa.Table.from_pylist(rows)
+
+
+def decimals(result: Result) -> int | None:
+    """Eight, one more for each power of ten that a typical row is closer to uniform, or all."""
+    lead = median_lead(result)
+    return 8 + math.floor(-math.log10(lead)) if lead > 1e-7 else None
+
+
+def _text(values: pd.Series | pd.Index) -> pa.Array:
     """Any column as Arrow text, with its missing values kept."""
-    if isinstance(values, pd.MultiIndex):
-        values = values.to_flat_index()
     if values.dtype == object:
         values = values.map(str, na_action="ignore")
     return pa.array(values, from_pandas=True).cast(pa.large_string())
@@ -61,7 +84,7 @@ def text(values: pd.Series | pd.Index) -> pa.Array:
 def write_memberships(result: Result, directory: Path) -> None:
     """Writes memberships.csv or, past `MAX_CSV_ROWS` articles, memberships.parquet."""
     if result.graph.num_nodes <= MAX_CSV_ROWS:
-        write_csv(_blocks(result, _decimals(result)), directory / "memberships.csv")
+        write_csv(_blocks(result, decimals(result)), directory / "memberships.csv")
         return
     blocks = _blocks(result, None)
     first = next(blocks)
@@ -93,15 +116,8 @@ def _defuse(column: pa.ChunkedArray) -> pa.ChunkedArray:
     return pc.if_else(formula, pc.utf8_replace_slice(column, 0, 0, "'"), column)
 
 
-def _blocks(result: Result, decimals: int | None) -> Iterator[pa.Table]:
+def _blocks(result: Result, digits: int | None) -> Iterator[pa.Table]:
     height, width = result.memberships.shape
     step = max(_BLOCK_CELLS // width, 1)
     for start in range(0, height, step):
-        yield membership_table(result, slice(start, start + step), decimals)
-
-
-def _decimals(result: Result) -> int | None:
-    """Eight, and one more for each power of ten by which a typical row is closer to uniform."""
-    strongest = result.memberships.max(axis=1)[result.placed]
-    lead = np.median(strongest) - 1 / result.num_clusters if len(strongest) else 1.0
-    return 8 + max(math.floor(-math.log10(lead)), 0) if lead > 1e-7 else None
+        yield membership_table(result, slice(start, start + step), digits)

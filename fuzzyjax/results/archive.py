@@ -1,0 +1,156 @@
+"""result.npz: a whole `Result`, exactly, as plain arrays that need no pickle."""
+
+import json
+import os
+import zipfile
+from collections.abc import Mapping
+from pathlib import Path
+from typing import Any
+
+import numpy as np
+import pandas as pd
+import pyarrow as pa
+
+from fuzzyjax.data import stored
+from fuzzyjax.data.csr import Csr
+from fuzzyjax.data.graph import Graph
+from fuzzyjax.errors import InputError
+from fuzzyjax.results.folder import ARCHIVE, SUMMARY
+from fuzzyjax.results.result import Result
+from fuzzyjax.results.summary import FORMAT_VERSION, plain
+from fuzzyjax.status import Status
+
+# A prepared graph with more entries than this is referred to, not copied.
+MAX_COPIED_ENTRIES = 20_000_000
+
+_MATRICES = ("links", "factor")
+
+
+def write_archive(result: Result, directory: Path) -> None:
+    """Writes what `load_result` reads."""
+    graph, prepared = result.graph, _prepared_folder(result.graph)
+    header = {
+        "format_version": FORMAT_VERSION,
+        "iterations": result.iterations,
+        "status": result.status,
+        "seconds": result.seconds,
+        "options": result.options,
+        "warnings": result.warnings,
+        "reasons": result.unplaced.categories.tolist(),
+        "edges": graph.num_edges,
+        "similarity": graph.similarity,
+        "account": graph.account,
+        "prepared": prepared and {"folder": prepared, "fingerprint": graph.fingerprint},
+    }
+    arrays: dict[str, Any] = {
+        "header": np.frombuffer(json.dumps(plain(header)).encode(), np.uint8),
+        "memberships": result.memberships,
+        "unplaced": result.unplaced.codes,
+        "loss": result.loss,
+        "history": result.history,
+        "scores": np.array(list(result.scores.items()), np.float64),
+    }
+    np.savez(directory / ARCHIVE, **arrays, **({} if prepared else _graph_arrays(graph)))
+
+
+def load_result(directory: str | os.PathLike[str]) -> Result:
+    """The result that `Result.save` or `fuzzyjax cluster` wrote, with its graph.
+
+    The original input is not needed, except for a large prepared graph, which must still be in
+    its place.
+
+    Raises:
+      InputError: If the folder holds no whole result, or one from a newer fuzzyjax.
+    """
+    directory = Path(directory).expanduser()
+    for name in (SUMMARY, ARCHIVE):
+        if not (directory / name).is_file():
+            raise InputError(
+                f"{directory} holds no whole result, as {name} is missing; give the folder that "
+                "`fuzzyjax cluster` or `Result.save` wrote"
+            )
+    path = directory / ARCHIVE
+    try:
+        with path.open("rb") as file, np.load(file, allow_pickle=False) as arrays:
+            return _result(arrays, path)
+    except InputError:
+        raise
+    except (ValueError, KeyError, TypeError, EOFError, zipfile.BadZipFile) as error:
+        raise InputError(f"{path} is damaged; copy it again, or cluster again") from error
+
+
+def _result(arrays: Mapping[str, np.ndarray], path: Path) -> Result:
+    header = json.loads(arrays["header"].tobytes())
+    if header["format_version"] > FORMAT_VERSION:
+        raise InputError(
+            f"{path} has format version {header['format_version']}, and this fuzzyjax reads up "
+            f"to {FORMAT_VERSION}; upgrade fuzzyjax"
+        )
+    prepared = header["prepared"]
+    return Result(
+        graph=_prepared_graph(path, **prepared) if prepared else _graph(arrays, header),
+        memberships=arrays["memberships"],
+        unplaced=pd.Categorical.from_codes(arrays["unplaced"], header["reasons"]),
+        loss=float(arrays["loss"]),
+        history=arrays["history"],
+        iterations=header["iterations"],
+        status=Status(header["status"]),
+        seconds=header["seconds"],
+        options=header["options"],
+        scores={int(count): score for count, score in arrays["scores"].tolist()},
+        warnings=tuple(header["warnings"]),
+    )
+
+
+def _graph_arrays(graph: Graph) -> dict[str, Any]:
+    table, sink = pa.Table.from_pandas(graph.articles), pa.BufferOutputStream()
+    options = pa.ipc.IpcWriteOptions(compression="zstd")
+    with pa.ipc.new_stream(sink, table.schema, options=options) as writer:
+        writer.write_table(table)
+    arrays = {"articles": np.frombuffer(sink.getvalue(), np.uint8), "components": graph.components}
+    for name in _MATRICES:
+        if (matrix := getattr(graph, name)) is not None:
+            arrays |= {f"{name}.{k}": v for k, v in matrix._asdict().items() if v is not None}
+    return arrays
+
+
+def _graph(arrays: Mapping[str, np.ndarray], header: dict[str, Any]) -> Graph:
+    def matrix(name: str) -> Csr:
+        return Csr(
+            offsets=arrays[f"{name}.offsets"],
+            indices=arrays[f"{name}.indices"],
+            values=arrays.get(f"{name}.values"),
+            num_columns=int(arrays[f"{name}.num_columns"]),
+        )
+
+    return Graph(
+        articles=pa.ipc.open_stream(pa.py_buffer(arrays["articles"])).read_pandas(),
+        links=matrix("links"),
+        factor=matrix("factor") if "factor.offsets" in arrays else None,
+        components=arrays["components"],
+        num_edges=header["edges"],
+        similarity=header["similarity"],
+        account=header["account"],
+    )
+
+
+def _prepared_folder(graph: Graph) -> Path | None:
+    matrices = [matrix for matrix in (graph.links, graph.factor) if matrix is not None]
+    file = getattr(graph.links.offsets, "filename", None)
+    if file is None or sum(matrix.num_entries for matrix in matrices) <= MAX_COPIED_ENTRIES:
+        return None
+    return Path(file).parent if stored.is_prepared(Path(file).parent) else None
+
+
+def _prepared_graph(path: Path, folder: str, fingerprint: str) -> Graph:
+    if not stored.is_prepared(Path(folder)):
+        raise InputError(
+            f"{path} needs the prepared graph in {folder}; put it or a link to it there"
+        )
+    graph, _ = stored.read(Path(folder))
+    if graph.fingerprint != fingerprint:
+        raise InputError(
+            f"{folder} no longer holds the graph that {path} was made from; prepare that graph "
+            "there again"
+        )
+    return graph

@@ -1,0 +1,172 @@
+"""The report's pictures, as Matplotlib figures.
+
+Each function draws into `ax` if one is given, and returns the figure. None uses pyplot, so none
+needs a screen or changes the backend.
+"""
+
+import io
+import textwrap
+
+import matplotlib.figure
+import numpy as np
+from matplotlib import patheffects, ticker
+from matplotlib.axes import Axes
+from matplotlib.collections import EllipseCollection, LineCollection
+from matplotlib.colors import PowerNorm
+from matplotlib.figure import Figure
+
+from fuzzyjax.errors import InputError
+from fuzzyjax.results.article_map import article_map
+from fuzzyjax.results.colours import palette
+from fuzzyjax.results.overview import overview, shorten
+from fuzzyjax.results.result import Result
+
+# Pictures with a row for each cluster name at most this many.
+MAX_ROWS = 80
+
+_INK, _GREY, _RULE = "#1c2430", "#5b6675", "#d9dde3"
+_WIDTH = 12.0
+_NAME_LENGTH = 52
+
+
+def plot_map(result: Result, ax: Axes | None = None) -> Figure:
+    """The articles in blended cluster colours, those of several clusters between them."""
+    figure, ax = _axes(ax, 7.5, left=0.1, bottom=0.1, top=0.1)
+    drawn, clusters = article_map(result), overview(result).clusters
+    ends = np.c_[drawn.links.row, drawn.links.col]
+    ax.add_collection(
+        LineCollection(list(drawn.positions[ends]), colors="#8893a2", linewidths=0.3, alpha=0.15)
+    )
+    size = 2 * drawn.radii
+    circles = EllipseCollection(
+        size, size, 0, units="xy", offsets=drawn.positions, offset_transform=ax.transData
+    )
+    circles.set(facecolor=drawn.colours, zorder=2)
+    ax.add_collection(circles)
+    halo = [patheffects.withStroke(linewidth=3.5, foreground="white")]
+    for number, (cluster, (x, y)) in enumerate(zip(clusters, drawn.centres, strict=True), 1):
+        if cluster.size:
+            label = textwrap.fill(shorten(f"{number}  {cluster.label}", 60), 22)
+            text = ax.text(x, y, label if len(clusters) <= 20 else str(number), parse_math=False)
+            text.set(ha="center", va="center", color=_INK, weight="bold", size=9, path_effects=halo)
+    ax.update_datalim(np.r_[drawn.positions - size[:, None], drawn.positions + size[:, None]])
+    ax.autoscale_view()
+    ax.set_aspect("equal", "datalim")
+    ax.set_axis_off()
+    return figure
+
+
+def plot_overlap(result: Result, ax: Axes | None = None) -> Figure:
+    """For the articles of each cluster (rows), their mean membership in the others (columns)."""
+    count = result.num_clusters
+    height = min(0.42 * count, max(5.5, 0.16 * count), 13)
+    figure, ax = _axes(ax, height + 0.9, left=_names_width(result), bottom=0.8, top=0.1)
+    shares = 100 * overview(result).overlap
+    others = np.ma.masked_array(shares, np.eye(count, dtype=bool))
+    scale = PowerNorm(0.8, 0, max(others.max(), 5))
+    image = ax.imshow(others, cmap="Blues", norm=scale, aspect="auto", interpolation="none")
+    if count <= 16:
+        for (row, column), share in np.ndenumerate(shares):
+            if share >= 0.5:
+                ink = _GREY if row == column else "white" if scale(share) > 0.6 else _INK
+                ax.text(column, row, f"{share:.0f}%", ha="center", va="center", c=ink, size=9)
+    else:
+        figure.colorbar(image, ax=ax, fraction=0.03, pad=0.02, format="%g%%")
+    columns = range(0, count, -(-count // 24))
+    ax.set_xticks(columns, [str(column + 1) for column in columns])
+    ax.set_xlabel("Mean membership in cluster", color=_GREY)
+    _name_rows(ax, result, range(0, count, -(-count // MAX_ROWS)))
+    return figure
+
+
+def plot_years(result: Result, ax: Axes | None = None) -> Figure:
+    """The sum of each cluster's memberships by year, each cluster scaled to its own peak."""
+    years = overview(result).years.iloc[:, :MAX_ROWS]
+    if years.empty:
+        raise InputError("no placed article has a year; give the years with `metadata`")
+    # A few very old or mistyped years would squeeze the rest into a corner.
+    reached = years.sum(axis=1).cumsum() / years.to_numpy().sum()
+    years = years[(reached > 0.002) & (reached.shift(fill_value=0) < 0.998)]
+    count = years.shape[1]
+    figure, ax = _axes(
+        ax, max(0.2 * count, min(0.5 * count, 7)) + 0.6, _names_width(result), 0.5, 0.1, right=1.7
+    )
+    edges = np.union1d(years.index - 0.5, years.index + 0.5)
+    for row, colour in enumerate(palette(count)):
+        sums = years[row].reindex((edges[:-1] + 0.5).astype(int), fill_value=0).to_numpy()
+        ax.stairs(
+            row + 0.4 - 0.8 * sums / (sums.max() or 1),
+            edges,
+            baseline=row + 0.4,
+            fill=True,
+            color=colour,
+        )
+        peak = f"peak {sums.max():,.0f} in {years[row].idxmax()}"
+        ax.text(1.01, row, peak, transform=ax.get_yaxis_transform(), va="center", c=_GREY, size=9)
+    ax.hlines(np.arange(count) + 0.4, edges[0], edges[-1], color=_RULE, linewidth=0.8, zorder=0)
+    ax.set(xlim=(edges[0], edges[-1]), ylim=(count - 0.5, -0.5))
+    ax.xaxis.set_major_locator(
+        ticker.MaxNLocator(9, steps=[1, 2, 5, 10], integer=True, min_n_ticks=1)
+    )
+    ax.xaxis.set_major_formatter("{x:.0f}")
+    _name_rows(ax, result, range(count))
+    return figure
+
+
+def plot_convergence(result: Result, ax: Axes | None = None) -> Figure:
+    """How far the loss was above its lowest value at each step."""
+    figure, ax = _axes(ax, 2.8, left=1.0, bottom=0.6, top=0.15)
+    history = np.asarray(result.history, np.float64)
+    steps = np.flatnonzero(np.isfinite(history))
+    excess = history[steps] - history[steps].min(initial=np.inf)
+    if excess.any():
+        ax.set_yscale("log", nonpositive="mask")
+        ax.yaxis.set_major_formatter("{x:g}")
+        ax.yaxis.set_minor_locator(ticker.NullLocator())
+    ax.plot(steps, excess, color=palette(1)[0], marker="o" if len(steps) < 60 else "", markersize=3)
+    ax.xaxis.set_major_locator(ticker.MaxNLocator(integer=True, min_n_ticks=1))
+    ax.set_xlabel("Step", color=_GREY)
+    ax.set_ylabel("Loss above its lowest", color=_GREY)
+    ax.grid(color=_RULE, linewidth=0.6)
+    return figure
+
+
+class _Figure(matplotlib.figure.Figure):
+    """Shows itself in a notebook that has not imported pyplot."""
+
+    def _repr_png_(self) -> bytes:
+        buffer = io.BytesIO()
+        self.savefig(buffer, format="png")
+        return buffer.getvalue()
+
+
+def _axes(
+    ax: Axes | None, height: float, left: float, bottom: float, top: float, right: float = 0.5
+) -> tuple[Figure, Axes]:
+    """Margins are given, in inches, as working them out would draw each figure twice."""
+    if ax is None:
+        box = (
+            left / _WIDTH,
+            bottom / height,
+            1 - (left + right) / _WIDTH,
+            1 - (bottom + top) / height,
+        )
+        ax = _Figure((_WIDTH, height)).add_axes(box)
+    ax.spines[:].set_visible(False)
+    ax.tick_params(length=0, pad=6, labelsize=9, labelcolor=_GREY)
+    figure = ax.figure.figure
+    assert isinstance(figure, Figure)
+    return figure, ax
+
+
+def _names_width(result: Result) -> float:
+    """The inches that `_name_rows` takes."""
+    longest = max(len(cluster.label) for cluster in overview(result).clusters)
+    return 0.6 + 0.067 * min(longest, _NAME_LENGTH)
+
+
+def _name_rows(ax: Axes, result: Result, rows: range) -> None:
+    clusters = overview(result).clusters
+    labels = [f"{row + 1}\N{EN SPACE}{shorten(clusters[row].label, _NAME_LENGTH)}" for row in rows]
+    ax.set_yticks(rows, labels, parse_math=False, color=_INK, ha="left")
+    ax.tick_params("y", pad=72 * _names_width(result) - 2)
