@@ -4,11 +4,15 @@ Turns input of any size into a memory-mapped graph, which every command then tak
 Temporary files are kept beside DIR.
 """
 
-from collections.abc import Sequence
+import contextlib
+import logging
+import sys
+from collections.abc import Iterator, Sequence
 
 from absl import flags
 
 from fuzzyjax.cli import inputs, inspect
+from fuzzyjax.data.intake import LOG
 from fuzzyjax.data.load import prepare
 from fuzzyjax.errors import InputError
 
@@ -23,6 +27,20 @@ def run(values: flags.FlagValues, paths: Sequence[str]) -> None:
     sources = inputs.required("prepare", paths)
     if not values.out:
         raise InputError("prepare needs a folder to write to; add --out=DIR")
-    with inputs.plain_warnings():
+    with inputs.plain_warnings(), _progress():
         graph = prepare(sources, values.out, overwrite=values.overwrite, **inputs.options(values))
     print(f"{inspect.describe(graph)}\n\nPrepared in {values.out}")
+
+
+@contextlib.contextmanager
+def _progress() -> Iterator[None]:
+    """Names each stage on standard error as it starts."""
+    handler, level = logging.StreamHandler(sys.stderr), LOG.level
+    handler.setFormatter(logging.Formatter("%(asctime)s %(message)s", "%H:%M:%S"))
+    LOG.addHandler(handler)
+    LOG.setLevel(logging.INFO)
+    try:
+        yield
+    finally:
+        LOG.removeHandler(handler)
+        LOG.setLevel(level)

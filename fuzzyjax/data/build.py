@@ -13,7 +13,7 @@ from fuzzyjax.data import cleaning, numbering, pruning, similarity, stored, vect
 from fuzzyjax.data.components import components
 from fuzzyjax.data.csr import Csr
 from fuzzyjax.data.graph import Graph
-from fuzzyjax.data.intake import Intake
+from fuzzyjax.data.intake import LOG, Intake
 from fuzzyjax.data.sorting import Sorter, gather
 from fuzzyjax.errors import InputError
 
@@ -30,10 +30,12 @@ _PRUNED = "removed by pruning"
 
 def build(intake: Intake, folder: Path) -> Graph:
     """Numbers, cleans, sorts and prunes. The articles and the citations are written to `folder`."""
+    LOG.info("Numbering the articles of %s references", f"{intake.num_references:,}")
     ranks = numbering.complete(intake)
     rule, reasons = cleaning.rule(intake)
     keep_references = _needs_references(intake)
     numbered = numbering.number(intake, ranks, rule, keep_references)
+    del ranks
     if not numbered.size:
         raise InputError(f"{intake.name} is empty: it has no articles and no edges")
     codes = _write_articles(numbered.articles, folder / stored.ARTICLES)
@@ -122,7 +124,13 @@ def _citations(
 ) -> Csr:
     """The symmetric matrix of the references that become links. The others go into `fates`."""
     size, usable = len(is_excluded), 0
-    sorter = Sorter(intake.folder / "runs", intake.options.memory, intake.is_weighted)
+    sorter = Sorter(
+        intake.folder / "parts",
+        range(size),
+        2 * intake.num_references,
+        intake.options.memory,
+        intake.is_weighted,
+    )
     any_excluded = is_excluded.any()
     for pairs in references:
         pairs = _drop(pairs, np.maximum(pairs.citing, pairs.cited) >= size, fates, _OUTSIDE)
@@ -135,6 +143,7 @@ def _citations(
         sorter.add(pairs.citing, pairs.cited, pairs.weights)
         sorter.add(pairs.cited, pairs.citing, pairs.weights)
         usable += len(pairs.citing)
+    LOG.info("Sorting the links of %s articles", f"{size:,}")
     links = gather(sorter.sorted(), (size, size), folder / "citations")
     fates[_REPEATED] = usable - links.num_entries // 2
     return links
@@ -165,6 +174,7 @@ def _prune(links: Csr, codes: np.ndarray, reasons: list[str], intake: Intake, fo
         reasons.append(reason)
     if not any(mask.any() for mask in removed.values()):
         return links
+    LOG.info("Pruning")
     return gather(pruning.without(links, codes >= 0), (len(codes),) * 2, folder / "pruned")
 
 

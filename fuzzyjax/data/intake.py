@@ -1,6 +1,7 @@
 """Where readers put what they read: a temporary folder, a database and the account."""
 
 import functools
+import logging
 import re
 from pathlib import Path
 from typing import TYPE_CHECKING, Any
@@ -14,6 +15,7 @@ from fuzzyjax.data.options import Options
 if TYPE_CHECKING:
     import duckdb
 
+LOG = logging.getLogger("fuzzyjax.data")
 MAX_ARTICLES = 2**31 - 1
 FIELDS = {
     "title": "VARCHAR",

@@ -1,5 +1,7 @@
 """The options of `load` and `prepare`. Each is also a flag, with the same name and text."""
 
+# ruff: noqa: RUF009
+
 import codecs
 import dataclasses
 import math
@@ -73,13 +75,13 @@ class Options:
     cleaning: str | None = _option(
         "text", "The paper's whole cleaning: wos or openalex. The next options override its parts."
     )
-    languages: tuple[str, ...] | None = _option("list", "Keep these languages, such as en,de.")
+    languages: Sequence[str] | None = _option("list", "Keep these languages, such as en,de.")
     years: Any = _option("text", "Keep these years, such as 2000-2024, 2010- or -1999.")
-    types: tuple[str, ...] | None = _option("list", "Keep these types, such as article,review.")
-    categories: tuple[str, ...] | None = _option(
+    types: Sequence[str] | None = _option("list", "Keep these types, such as article,review.")
+    categories: Sequence[str] | None = _option(
         "phrases", "Keep these subject categories, with ';' between them."
     )
-    require: tuple[str, ...] | None = _option(
+    require: Sequence[str] | None = _option(
         "list", f"Keep the articles that have all of these: {', '.join(REQUIRABLE)}."
     )
     drop_retracted: bool | None = _option("switch", "Remove retracted articles.")

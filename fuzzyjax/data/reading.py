@@ -11,7 +11,7 @@ import pyarrow as pa
 
 from fuzzyjax.data import files, layout, tables
 from fuzzyjax.data.decoding import File
-from fuzzyjax.data.intake import Intake
+from fuzzyjax.data.intake import LOG, Intake
 from fuzzyjax.data.readers import (
     articles,
     dimacs,
@@ -109,6 +109,7 @@ def _read_files(paths: list[Path], intake: Intake) -> list[tables.Table]:
         raise InputError(f"{examples} cannot be merged; give files of one format")
     intake.format = next(iter(found), _Format.ARTICLES).value
     for kind, inputs in found.items():
+        LOG.info("Reading %s: %s file(s)", kind, len(inputs))
         _read_format(kind, inputs, intake)
     return listed
 

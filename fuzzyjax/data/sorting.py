@@ -1,23 +1,27 @@
 """From entries in any order to a `Csr`, in bounded memory.
 
-Each entry is one 64-bit key, row then column. Keys are sorted in runs that go to disk, and the
-runs are merged one range of keys at a time, so no sort is larger than the budget allows.
+Entries are dealt into files by range of rows, and each file is then sorted in memory. Both steps
+are SciPy's counting sort, so the time is linear in the entries but for the sort within each row.
 """
 
 import contextlib
+import itertools
 from collections.abc import Iterable, Iterator
 from pathlib import Path
 from typing import NamedTuple
 
 import numpy as np
+import scipy.sparse
 
 from fuzzyjax.data.csr import Csr
 
-_SAMPLES_PER_RUN = 4096
+_MAX_PARTS = 1024
+# Sorting a part takes about 40 bytes an entry, and the budget has other uses too.
+_BYTES_PER_ENTRY = 128
 
 
 class Rows(NamedTuple):
-    """Consecutive entries of a matrix: `counts[k]` of them are in row `first + k`."""
+    """Consecutive rows of a matrix: row `first + k` has `counts[k]` entries."""
 
     first: int
     counts: np.ndarray
@@ -26,82 +30,113 @@ class Rows(NamedTuple):
 
 
 class Sorter:
-    """Collects entries. Of those in one place, only the largest is kept."""
+    """Collects about `expected` entries in `rows`. Of those in one place, the largest is kept."""
 
-    def __init__(self, folder: Path, memory: int, is_weighted: bool) -> None:
+    def __init__(
+        self, folder: Path, rows: range, expected: int, memory: int, is_weighted: bool
+    ) -> None:
         folder.mkdir()
-        self._folder, self._is_weighted = folder, is_weighted
-        self._size = min(memory // (256 if is_weighted else 128), 1 << 25)
-        self._stride = max(1, self._size // _SAMPLES_PER_RUN)
-        self._keys: list[np.ndarray] = []
-        self._values: list[np.ndarray] = []
-        self._samples: list[np.ndarray] = []
+        self._folder, self._rows, self._memory = folder, rows, memory
+        self._limit = memory // _BYTES_PER_ENTRY
+        parts = min(expected // min(self._limit // 2, 1 << 20) + 1, _MAX_PARTS)
+        self._height = -(-len(rows) // parts)
+        self._starts = rows[:: self._height]
+        fields = [("row", np.int32), ("column", np.int32), ("value", np.float32)]
+        self._entry = np.dtype(fields if is_weighted else fields[:2])
+        self._held: list[np.ndarray] = []
 
     def add(self, rows: np.ndarray, columns: np.ndarray, values: np.ndarray | None) -> None:
-        keys = np.left_shift(rows, 32, dtype=np.int64)
-        keys |= columns
-        self._keys.append(keys)
+        entries = np.empty(len(rows), self._entry)
+        entries["row"], entries["column"] = rows, columns
         if values is not None:
-            self._values.append(values)
-        if sum(map(len, self._keys)) >= self._size:
-            self._write_run()
+            entries["value"] = values
+        self._hold(entries)
 
     def sorted(self) -> Iterator[Rows]:
-        """All entries, in order. The runs are deleted afterwards."""
-        self._write_run()
-        if not self._samples:
-            return
-        step = self._size // self._stride
-        marks = np.sort(np.concatenate(self._samples))[step::step]
-        cuts = [self._cuts(run, marks) for run in range(len(self._samples))]
-        for part in range(len(marks) + 1):
-            for run, cut in enumerate(cuts):
-                self._keys.append(self._read(f"{run}.keys", np.int64, *cut[part : part + 2]))
-                if self._is_weighted:
-                    piece = self._read(f"{run}.values", np.float32, *cut[part : part + 2])
-                    self._values.append(piece)
-            keys, values = self._take(is_sorted=len(cuts) == 1)
-            if len(keys):
-                first, last = int(keys[0] >> 32), int(keys[-1] >> 32)
-                starts = np.searchsorted(keys, np.arange(first, last + 2, dtype=np.int64) << 32)
-                yield Rows(first, np.diff(starts), keys.astype(np.int32), values)
-        for path in self._folder.iterdir():
-            path.unlink()
+        """All entries, in order. Each file is deleted once it has been read."""
+        self._deal()
+        for start in self._starts:
+            path = self._folder / str(start)
+            if not path.exists():
+                continue
+            rows = range(start, min(start + self._height, self._rows.stop))
+            size = path.stat().st_size // self._entry.itemsize
+            if size > self._limit and len(rows) > 1:
+                is_weighted = "value" in (self._entry.names or ())
+                finer = Sorter(path.with_suffix(".parts"), rows, size, self._memory, is_weighted)
+                for entries in self._read(path):
+                    finer._hold(entries)
+                yield from finer.sorted()
+            else:
+                yield _sorted(self._read(path), rows)
 
-    def _take(self, is_sorted: bool = False) -> tuple[np.ndarray, np.ndarray | None]:
-        """Empties the buffer, and returns its entries sorted and without repeats."""
-        keys = np.concatenate(self._keys)
-        values = np.concatenate(self._values) if self._is_weighted else None
-        self._keys, self._values = [], []
-        if is_sorted or not len(keys):
-            return keys, values
+    def _hold(self, entries: np.ndarray) -> None:
+        self._held.append(entries)
+        if sum(map(len, self._held)) >= min(self._limit, 1 << 22):
+            self._deal()
+
+    def _deal(self) -> None:
+        if not self._held:
+            return
+        # As plain bytes, NumPy moves whole entries at once and not field by field.
+        raw = np.concatenate([entries.view(f"V{entries.itemsize}") for entries in self._held])
+        self._held = []
+        parts = (raw.view(self._entry)["row"] - self._rows.start) // self._height
+        order = _grouped(parts, len(self._starts), np.zeros(len(parts), bool))
+        for start, (first, last) in zip(
+            self._starts, itertools.pairwise(order.indptr), strict=True
+        ):
+            if last > first:
+                with (self._folder / str(start)).open("ab") as file:
+                    file.write(raw.take(order.indices[first:last]).view(np.uint8).data)
+
+    def _read(self, path: Path) -> Iterator[np.ndarray]:
+        with path.open("rb") as file:
+            while data := file.read(self._limit * self._entry.itemsize):
+                yield np.frombuffer(data, self._entry)
+        path.unlink()
+
+
+def _grouped(groups: np.ndarray, count: int, data: np.ndarray) -> scipy.sparse.csc_array:
+    """A counting sort of `data` by group, as the transposition of one entry a row."""
+    starts = np.arange(len(groups) + 1, dtype=np.int32)
+    return scipy.sparse.csr_array((data, groups, starts), shape=(len(groups), count)).tocsc()
+
+
+def _sorted(pieces: Iterable[np.ndarray], rows: range) -> Rows:
+    """There is more than one piece only for a single row that is larger than the budget."""
+    done = None
+    for entries in pieces:
+        local, columns = entries["row"] - rows.start, np.ascontiguousarray(entries["column"])
+        values = entries["value"] if "value" in (entries.dtype.names or ()) else None
+        if done is not None:
+            columns = np.r_[done.indices, columns]
+            values = None if values is None else np.r_[done.values, values]
+            local = np.zeros(len(columns), np.int32)
+        grouped = _grouped(local, len(rows), columns)
+        data = np.ones(len(columns), bool) if values is None else values[grouped.indices]
+        matrix = scipy.sparse.csr_array(
+            (data, grouped.data, grouped.indptr), shape=(len(rows), 2**31 - 1)
+        )
         if values is None:
-            keys.sort()
+            matrix.sum_duplicates()
         else:
-            order = keys.argsort()
-            keys, values = keys[order], values[order]
-        is_new = np.r_[True, keys[1:] != keys[:-1]]
-        if values is not None:
-            values = np.maximum.reduceat(values, np.flatnonzero(is_new))
-        return keys[is_new], values
+            matrix.sort_indices()
+            _keep_largest(matrix)
+        values = None if values is None else matrix.data
+        done = Rows(rows.start, np.diff(matrix.indptr), matrix.indices, values)
+    assert done is not None
+    return done
 
-    def _write_run(self) -> None:
-        if not any(map(len, self._keys)):
-            return
-        keys, values = self._take()
-        run = len(self._samples)
-        (self._folder / f"{run}.keys").write_bytes(keys.data)
-        if values is not None:
-            (self._folder / f"{run}.values").write_bytes(values.data)
-        self._samples.append(keys[:: self._stride].copy())
 
-    def _cuts(self, run: int, marks: np.ndarray) -> list[int]:
-        keys = np.memmap(self._folder / f"{run}.keys", np.int64, "r")
-        return [0, *np.searchsorted(keys, marks).tolist(), len(keys)]
-
-    def _read(self, name: str, dtype: type, start: int, stop: int) -> np.ndarray:
-        offset = start * np.dtype(dtype).itemsize
-        return np.fromfile(self._folder / name, dtype, stop - start, offset=offset)
+def _keep_largest(matrix: scipy.sparse.csr_array) -> None:
+    is_first = np.r_[True, matrix.indices[1:] != matrix.indices[:-1], True]
+    is_first[matrix.indptr] = True
+    firsts = np.flatnonzero(is_first[:-1])
+    largest = np.maximum.reduceat(matrix.data, firsts)
+    matrix.data[:] = 0
+    matrix.data[firsts] = largest
+    matrix.eliminate_zeros()
 
 
 def gather(pieces: Iterable[Rows], shape: tuple[int, int], stem: Path) -> Csr:
