@@ -63,7 +63,7 @@ def build(intake: Intake, folder: Path) -> Graph:
             vectors=own,
         )
     if not links.num_entries and factor is None:
-        intake.warnings.append(similarity.no_links_message(intake.name))
+        intake.warnings.append(similarity.no_links_message(intake.name, intake.num_references))
     return Graph(articles, links, factor, components(links, factor), num_edges, name, account)
 
 

@@ -13,6 +13,8 @@ _DELIMITERS = "\t;,| "
 _SAMPLE = 400
 _MAX_TITLE_LINES = 20
 NUMBER = re.compile(r"[-+]?(\d[\d.,]*|[.,]\d+)(e[-+]?\d+)?|[-+]?(nan|inf|infinity)", re.I)
+SPREADSHEET_ERROR = r"#(N/A|NV|REF!|BEZUG!|VALUE!|WERT!|NAME\?|DIV/0!|NUM!|NULL!)"
+_COMMENT = re.compile(r"[#%]([\s#%]|$)")
 _ID_WORD = re.compile(
     r"(node|vertex|paper|article|work|doc|document|pub|item|id|doi|pmid|ut|col|column|v|x)"
     r"(id)?[12ab]?(id)?"
@@ -58,6 +60,15 @@ def split(line: str, delimiter: str) -> list[str]:
     return cells
 
 
+def is_comment(line: str, delimiter: str, width: int) -> bool:
+    """An id may start with "#" too, where the line has the cells of a row."""
+    line = line.lstrip(" ")
+    if line[0] not in "#%" or re.match(SPREADSHEET_ERROR, line):
+        return False
+    is_row = delimiter != " " and line.count(delimiter) >= width - 1
+    return not is_row or bool(_COMMENT.match(line))
+
+
 def detect(file: File, knows: Callable[[Sequence[str]], bool], header: bool | None) -> Layout:
     """The layout of `file`, whose header is the first line of names that the caller `knows`."""
     lines = file.head.split("\n")
@@ -78,10 +89,15 @@ def detect(file: File, knows: Callable[[Sequence[str]], bool], header: bool | No
     first, *others = (split(line, delimiter) for _, line in table)
     if header or (header is None and _is_header(first, others)):
         return _layout(rows, delimiter, first, len(first), table[0][0] + 1)
-    above = [line for number, line in filled if number < table[0][0]]
-    names = split(above[-1].lstrip("#% "), delimiter) if above else []
-    known = header is None and len(names) == width and knows(names)
-    return _layout(rows, delimiter, names if known else None, width, table[0][0])
+    skip = table[0][0]
+    for number, line in reversed([row for row in filled if row[0] < skip]):
+        names = split(line.lstrip("#% "), delimiter)
+        if header is None and len(names) == width and knows(names):
+            return _layout(rows, delimiter, names, width, skip)
+        if len(names) != width or is_comment(line, delimiter, width) or _is_header(names, others):
+            break
+        skip = number
+    return _layout(rows, delimiter, None, width, skip)
 
 
 def _layout(
@@ -96,9 +112,12 @@ def _fits(names: list[str], delimiter: str, rows: list[tuple[int, str]], number:
     """Tells a header from a title such as "Links from source to target", and from data."""
     below = [split(line, delimiter) for n, line in rows if n > number][:20]
     above = [split(line, delimiter) for n, line in rows if n < number]
-    if any(len(row) == len(names) and all(map(NUMBER.fullmatch, row)) for row in above):
-        return False
-    return delimiter != " " or not below or any(len(row) == len(names) for row in below)
+    ids = {cell for row in below for cell in row if cell and not NUMBER.fullmatch(cell)}
+    for row in above:
+        if len(row) == len(names) and (all(map(NUMBER.fullmatch, row)) or ids.intersection(row)):
+            return False
+    is_as_wide = not below or any(len(row) == len(names) for row in below)
+    return delimiter != " " or len(names) == 2 or is_as_wide
 
 
 def _delimiter(lines: list[str]) -> tuple[str, int]:

@@ -10,7 +10,7 @@ import pyarrow.parquet as pq
 from fuzzyjax.data.intake import MAX_ARTICLES, Intake, as_integers, batches
 from fuzzyjax.errors import InputError
 
-_KEPT = ("title", "year", "authors", "journal", "abstract", "keywords")
+_KEPT = ("title", "year", "authors", "journal", "abstract", "keywords", "cited_journals")
 _BATCH = 1 << 20
 _IN_CACHE = 1 << 15
 # Ids of digits come first, by their value, however long they are. The others follow by code point.

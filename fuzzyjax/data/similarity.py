@@ -54,12 +54,17 @@ def needs_references(kind: str | None) -> bool:
     return kind is None or any(name in _FACTORED for name in parse(kind))
 
 
-def no_links_message(source: str = "The input") -> str:
+def no_links_message(source: str = "The input", num_references: int = 0) -> str:
     """What to tell the user of an input that has no citations to cluster on."""
+    if num_references:
+        return (
+            f"{source} has {num_references:,} references, but none links two of its articles. "
+            "Give more articles, or cluster on titles and abstracts, with --similarity=text."
+        )
     return (
-        f"{source} has no references that link its articles. In Web of Science, export with "
-        'the record content "Full Record and Cited References". From OpenAlex, use the API or '
-        "the snapshot and select referenced_works: the website's exports leave it out. "
+        f"{source} has no references. In Web of Science, export with the record content "
+        '"Full Record and Cited References". From OpenAlex, use the API or the snapshot and '
+        "select referenced_works: the website's exports leave it out. "
         "Or cluster on titles and abstracts, with --similarity=text."
     )
 

@@ -14,11 +14,13 @@ import pyarrow.csv
 import pyarrow.parquet as pq
 
 from fuzzyjax.data.decoding import MAX_LINE, File
-from fuzzyjax.data.layout import Layout
+from fuzzyjax.data.layout import SPREADSHEET_ERROR, Layout, is_comment
 from fuzzyjax.errors import InputError
 
 _ROWS = 1 << 21
-_COMMENT = re.compile(r"[#%]([\s#%]|$)")
+# Whole numbers as pandas and NumPy write them once they have been floats.
+_FLOATED = r"^((0|[1-9]\d{0,14})\.0+|\d\.\d{15,}e\+(0\d|1[0-4]))$"
+_SPOILT = rf"^(\d[.,]\d+E\+\d\d|{SPREADSHEET_ERROR})$"
 
 
 class Piece(NamedTuple):
@@ -117,6 +119,19 @@ def as_text(column: pa.ChunkedArray, name: str) -> pa.ChunkedArray:
     return pc.if_else(pc.equal(text, ""), None, text)
 
 
+def as_ids(column: pa.ChunkedArray, place: Callable[[int], str], name: str) -> pa.ChunkedArray:
+    """`as_text` for ids. "12.0" is 12 if the whole column is written so."""
+    text = as_text(column, name)
+    if all(pc.all(pc.match_substring_regex(x, _FLOATED)).as_py() for x in (text[:1], text)):
+        return as_text(text.cast(pa.float64()), name)
+    if (row := pc.index(pc.match_substring_regex(text, _SPOILT), True).as_py()) >= 0:
+        raise InputError(
+            f"{place(row)}: the id {text[row]} was rounded or lost by a spreadsheet; "
+            "format the column as text, mend it and export it again"
+        )
+    return text
+
+
 def _arrow(column: pd.Series) -> pa.ChunkedArray:
     try:
         return pa.table({"cells": column})["cells"]
@@ -202,7 +217,8 @@ def _rows(
     file: File, text: str, first: int, layout: Layout, quoting: int
 ) -> Iterator[tuple[int, list[str]]]:
     csv.field_size_limit(max(csv.field_size_limit(), MAX_LINE))
-    lines = ("\n" if _is_comment(line, layout) else line for line in io.StringIO(text))
+    shape = layout.delimiter, layout.width
+    lines = ("\n" if is_comment(line, *shape) else line for line in io.StringIO(text))
     reader = csv.reader(
         lines,
         delimiter=layout.delimiter,
@@ -224,15 +240,6 @@ def _rows(
             f"{file.name}, line {line}: a quoted cell does not end properly ({error}), so the file "
             "is cut off or has a stray quotation mark; mend the line or export the file again"
         ) from None
-
-
-def _is_comment(line: str, layout: Layout) -> bool:
-    """An id may start with "#" too, where the line has the cells of a row."""
-    line = line.lstrip(" ")
-    if line[0] not in "#%":
-        return False
-    is_row = layout.delimiter != " " and line.count(layout.delimiter) >= layout.width - 1
-    return not is_row or bool(_COMMENT.match(line))
 
 
 def _resized(row: list[str], layout: Layout, place: str, is_cut: bool) -> list[str]:

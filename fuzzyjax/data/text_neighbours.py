@@ -54,9 +54,8 @@ def approximate(vectors: Vectors, count: int) -> tuple[np.ndarray, np.ndarray]:
     size = len(dense)
     wanted = min(size, count + 1 if dense is vectors else _CANDIDATES)
     index = Index(ndim=dense.shape[1], metric="ip", dtype="f32", expansion_add=64)
-    index.add(
-        np.arange(size), dense, threads=1
-    )  # More threads would build another index each time.
+    # More threads would build another index each time.
+    index.add(np.arange(size), dense, threads=1)
     found = []
     for rows in np.array_split(np.arange(size), size // 2048 + 1):
         matches: Any = index.search(dense[rows], wanted)

@@ -66,7 +66,7 @@ def _from_table(table: tables.Table) -> tuple[pd.Index, np.ndarray]:
     ids: list[str] = []
     blocks = []
     for piece in table.read([first, *others]) if others else ():
-        ids += tables.as_text(piece.columns[0], table.name).to_pylist()
+        ids += tables.as_ids(piece.columns[0], piece.place, table.name).to_pylist()
         columns = [
             _stacked(x, table.name)
             if pa.types.is_nested(x.type)

@@ -89,6 +89,11 @@ def test_records_and_references(read, links):
     assert records.counts["references to outside works"] == 3
 
 
+def test_an_abstract_may_have_paragraphs(read):
+    records = read(wos, plain([{"PT": "J", "AB": "Aims.\nResults.", "UT": A}]))
+    assert records.articles["abstract"].to_pylist() == ["Aims. Results."]
+
+
 LONG_NAMES = {"PT": "Publication Type", "CR": "Cited References", "UT": "UT (Unique WOS ID)"}
 LAYOUTS = {
     "tabs": tabbed(RECORDS),
@@ -109,6 +114,10 @@ LAYOUTS = {
     "plain wrapped": plain(RECORDS).replace("s, and", "s,\n   and").replace("DOI ", "DOI\n   "),
     "plain re-saved": spreadsheet([line] for line in plain(RECORDS).split("\n")),
     "plain without a header": plain(RECORDS).split("\n", 2)[2],
+    "plain with stray nulls": plain(RECORDS)
+    .replace("\nPT", "\nnullPT")
+    .replace("\nEF", "null\nEF"),
+    "unnamed columns": tabbed(RECORDS, "\tY\tN\n").replace("UT\tY\tN", "UT"),
     "plain with a title": "My search\n\n" + plain(RECORDS),
 }
 

@@ -6,7 +6,7 @@ import pyarrow as pa
 
 from fuzzyjax.data.intake import FIELDS, Intake
 from fuzzyjax.data.layout import plain
-from fuzzyjax.data.tables import Table, as_text
+from fuzzyjax.data.tables import Table, as_ids, as_text
 from fuzzyjax.errors import InputError
 
 # The names of each field, in order of preference.
@@ -86,7 +86,8 @@ def _insert(table: Table, intake: Intake) -> list[str]:
     if unused := [x for k, x in enumerate(table.names) if x and k not in fields.values()]:
         intake.note(f"metadata columns not used: {', '.join(unused)}")
     for piece in table.read(list(fields.values())):
-        cells = pa.table([as_text(column, table.name) for column in piece.columns], list(fields))
+        texts = [as_text(column, table.name) for column in piece.columns[1:]]
+        cells = pa.table([as_ids(piece.columns[0], piece.place, table.name), *texts], list(fields))
         if cells["id"].null_count:
             row = cells["id"].to_pylist().index(None)
             raise InputError(f"{piece.place(row)}: the id is missing; give one or remove the row")

@@ -1,4 +1,4 @@
-"""Tables with one citation a row: CSV, TSV, SNAP, Parquet, data frames and the paper's .gph."""
+"""Tables with one citation a row: CSV, TSV, SNAP, Parquet and data frames."""
 
 import re
 from collections.abc import Callable, Iterator, Sequence
@@ -7,12 +7,14 @@ import numpy as np
 import pyarrow as pa
 import pyarrow.compute as pc
 
+from fuzzyjax.data import tables
 from fuzzyjax.data.decoding import File
 from fuzzyjax.data.intake import Intake, as_integers
 from fuzzyjax.data.layout import NUMBER, plain
 from fuzzyjax.data.matrix import weight_fault
 from fuzzyjax.data.options import Options
-from fuzzyjax.data.tables import Piece, Table, as_text
+from fuzzyjax.data.readers import gph
+from fuzzyjax.data.tables import Table, as_text
 from fuzzyjax.errors import InputError
 
 _NOUN = r"(?:paper|article|work|node|doc|document|pub|publication)?n?(?:id|doi|pmid|ut|key)?"
@@ -27,9 +29,7 @@ _ENDS = [
 _WEIGHTS = ("weight", "weights", "edgeweight", "strength", "linkstrength", "similarity")
 _VAGUE_WEIGHTS = ("w", "value", "count", "score", "n")
 _NAME_THEM = "name them with --citing_column and --cited_column"
-_MAX_UNLINKED = 10_000_000
-
-Edges = tuple[pa.ChunkedArray, pa.ChunkedArray, pa.ChunkedArray | None]
+_PLURAL = re.compile("references|refs|cites")
 
 
 def knows(names: Sequence[str], options: Options) -> bool:
@@ -41,17 +41,21 @@ def knows(names: Sequence[str], options: Options) -> bool:
     return _ends_by_name(names) is not None
 
 
-def read(table: Table, intake: Intake, file: File | None = None) -> None:
-    """Adds the rows of `table`, which was opened from `file`, to the references."""
-    columns = _columns(table, intake)
-    edges = (_edges(piece, table) for piece in table.read(columns))
-    if file is not None and (counts := _gph_counts(table, file, intake.options)):
-        _read_gph(edges, counts, file, intake)
-        return
-    before = intake.num_references
-    for piece in edges:
-        intake.add_references(*piece)
-    if file is not None and table.layout is not None:
+def read(table: Table, intake: Intake) -> None:
+    """Adds the rows of `table` to the references."""
+    for edges in _edges(table, intake):
+        intake.add_references(*edges)
+
+
+def read_file(table: Table, file: File, intake: Intake) -> None:
+    """As `read`, for a table from `file`, whose first line may be the counts of a .gph."""
+    layout, before = table.layout, intake.num_references
+    if layout and intake.options.header is not False and (counts := gph.counts(layout, file)):
+        below = tables.from_text(file, layout._replace(skip=layout.skip + 1))
+        gph.read(_edges(below, intake), *counts, file, intake)
+    else:
+        read(table, intake)
+    if layout:
         _check_stated_count(file, intake.num_references - before, intake)
 
 
@@ -70,6 +74,8 @@ def _ends_by_name(names: Sequence[str]) -> tuple[int, int] | None:
 def _columns(table: Table, intake: Intake) -> list[int]:
     """The positions of the citing, the cited and perhaps the weight column."""
     options, names = intake.options, table.names
+    if table.layout and not (names or table.layout.sample):
+        raise InputError(f"{table.name} is empty but for comments; export or copy it again")
     if table.width < 2:
         raise InputError(
             f"{table.name}: the format is not recognised, and a table of edges needs two columns; "
@@ -77,7 +83,7 @@ def _columns(table: Table, intake: Intake) -> list[int]:
         )
     given = [_position(table, x) for x in (options.citing_column, options.cited_column)]
     found = _ends_by_name(names) if names else None
-    if found is None and None in given and table.width > 2 and not _has_plain_third(table):
+    if found is None and None in given and not _is_plain(table):
         listed = f"the columns {', '.join(names)[:300]}" if names else f"{table.width} columns"
         raise InputError(
             f"{table.name}: the format is not recognised. As a table of edges it has {listed}, "
@@ -90,6 +96,8 @@ def _columns(table: Table, intake: Intake) -> list[int]:
         raise InputError(f"{table.name}: one column was chosen twice; {_NAME_THEM}")
     for role, column in zip(("citing", "cited", "weight"), columns, strict=False):
         intake.note(f"{role} column: {names[column] if names else column + 1}")
+    if table.layout and table.layout.titles:
+        intake.note(f"skipped above the table: {' / '.join(table.layout.titles)}")
     if names and (unused := [x for k, x in enumerate(names) if k not in columns and x]):
         intake.note(f"columns not used: {', '.join(unused)}")
     return columns
@@ -111,6 +119,8 @@ def _weight_column(table: Table, options: Options, ends: list[int]) -> int | Non
     if options.weight_column is not None:
         ignored = str(options.weight_column).lower() in ("", "none")
         return None if ignored else _position(table, options.weight_column)
+    if _has_networkx_weights(table):
+        return 3
     if table.names is None:
         return 2 if table.width == 3 and 2 not in ends and _third(table) != {"{}"} else None
     known = _WEIGHTS + (_VAGUE_WEIGHTS if table.width == 3 else ())
@@ -121,21 +131,32 @@ def _third(table: Table) -> set[str]:
     return {row[2] for row in table.layout.sample if len(row) > 2} if table.layout else set()
 
 
-def _has_plain_third(table: Table) -> bool:
-    """Whether a third and last column holds weights, or NetworkX's empty attributes."""
+def _has_networkx_weights(table: Table) -> bool:
+    """Whether the lines are like `1 2 {'weight': 3}`."""
+    return table.width == 4 and _third(table) == {"{'weight':"}
+
+
+def _is_plain(table: Table) -> bool:
+    """Whether the table is two ids, and then at most a weight or NetworkX's attributes."""
+    names = [plain(name) for name in table.names or ()]
     if table.width != 3:
-        return False
-    if table.names is not None:
-        return plain(table.names[2]) in _WEIGHTS + _VAGUE_WEIGHTS
+        return _has_networkx_weights(table) or (table.width == 2 and not set(names) & {*_WEIGHTS})
+    if names:
+        return names[2] in _WEIGHTS + _VAGUE_WEIGHTS
     return table.layout is None or any(x == "{}" or NUMBER.fullmatch(x) for x in _third(table))
 
 
-def _edges(piece: Piece, table: Table) -> Edges:
-    citing, cited = (_ids(column, piece.place, table.name) for column in piece.columns[:2])
-    if len(piece.columns) == 2:
-        return citing, cited, None
+def _edges(table: Table, intake: Intake) -> Iterator[gph.Edges]:
+    columns = _columns(table, intake)
     delimiter = table.layout.delimiter if table.layout else ""
-    return citing, cited, weights(piece.columns[2], piece.place, delimiter)
+    is_plural = bool(table.names and _PLURAL.search(plain(table.names[columns[1]])))
+    for (citing, cited, *rest), place in table.read(columns):
+        citing, cited = _ids(citing, place, table.name), _ids(cited, place, table.name)
+        if is_plural and intake.options.cited_column is None:
+            _refuse_lists(cited, place)
+        if rest and _has_networkx_weights(table):
+            rest[0] = pc.utf8_rtrim(rest[0], "}")
+        yield citing, cited, _weights(rest[0], place, delimiter) if rest else None
 
 
 def _ids(column: pa.ChunkedArray, place: Callable[[int], str], name: str) -> pa.ChunkedArray:
@@ -143,23 +164,27 @@ def _ids(column: pa.ChunkedArray, place: Callable[[int], str], name: str) -> pa.
         return integers
     if pa.types.is_nested(column.type):
         raise InputError(f"{name}: a column of ids holds lists; give one citation a row")
-    text = as_text(column, name)
+    text = tables.as_ids(column, place, name)
     if text.null_count:
         raise InputError(
             f"{place(pc.index(text.is_null(), True).as_py())}: an id is missing, or the file is "
             "cut off; every row needs a citing and a cited id (list uncited articles in --metadata)"
         )
-    rounded = pc.match_substring_regex(text, r"^\d[.,]\d+E\+\d\d$")
-    if (row := pc.index(rounded, True).as_py()) >= 0:
-        raise InputError(
-            f"{place(row)}: the id {text[row]} was rounded by a spreadsheet; "
-            "format the column as text and export it again"
-        )
     return text
 
 
-def weights(
-    column: pa.ChunkedArray, place: Callable[[int], str], delimiter: str = ""
+def _refuse_lists(cited: pa.ChunkedArray, place: Callable[[int], str]) -> None:
+    lists = pc.match_substring_regex(cited.cast(pa.string()), r"[,|]|;[^2]|;2[^-]|^\[")
+    if (row := pc.index(lists, True).as_py()) >= 0:
+        raise InputError(
+            f"{place(row)}: {cited[row].as_py()[:60]!r} is a list of references, not one id; give "
+            "one citation a row. Of the databases, only Web of Science's and OpenAlex's exports "
+            "are read as they are. If the cell is one id, name its column with --cited_column"
+        )
+
+
+def _weights(
+    column: pa.ChunkedArray, place: Callable[[int], str], delimiter: str
 ) -> pa.ChunkedArray:
     """The column as float32, refusing what is no weight."""
     values = numbers(column, place, delimiter)
@@ -201,69 +226,6 @@ def numbers(column: pa.ChunkedArray, place: Callable[[int], str], delimiter: str
             "holds no weights, pass --weight_column=none"
         )
     return pointed.cast(pa.float64()).to_numpy()
-
-
-def _is_named_gph(file: File) -> bool:
-    return ".gph" in (suffix.lower() for suffix in file.path.suffixes[-2:])
-
-
-def _gph_counts(table: Table, file: File, options: Options) -> tuple[int, int] | None:
-    """The numbers of nodes and edges, if the first line can be that of a .gph."""
-    layout = table.layout
-    if layout is None or layout.names or not layout.sample or options.header is False:
-        return None
-    first = layout.sample[0]
-    if len(first) == 2 and all(re.fullmatch(r"0|[1-9][0-9]{0,17}", cell) for cell in first):
-        if _is_named_gph(file) or layout.delimiter == " ":
-            return int(first[0]), int(first[1])
-    elif _is_named_gph(file):
-        raise InputError(
-            f"{file.name}, line {layout.skip + 1}: a .gph starts with its numbers of nodes and "
-            "edges; add that line, or pass --noheader to read a plain list of edges"
-        )
-    return None
-
-
-def _read_gph(edges: Iterator[Edges], counts: tuple[int, int], file: File, intake: Intake) -> None:
-    """Under another name, a file is a .gph only if its lines bear out the two counts."""
-    nodes, stated = counts
-    found, stray = -1, None
-    for citing, cited, _ in edges:
-        if found < 0 and len(citing):
-            citing, cited, found = citing[1:], cited[1:], 0
-        found += len(citing)
-        stray = stray or _stray_id(citing, nodes) or _stray_id(cited, nodes)
-        intake.add_references(citing, cited, None)
-    if found == stated > 0 and not stray and nodes <= 2 * found + _MAX_UNLINKED:
-        intake.numbered, intake.format = max(intake.numbered, nodes), "the paper's .gph"
-        if not _is_named_gph(file):
-            intake.warnings.append(
-                f"{file.name}: the first line matches the numbers of nodes and edges, so the file "
-                "was read as a .gph; pass --noheader if that line is an edge"
-            )
-    elif not _is_named_gph(file):
-        intake.add_references(pa.chunked_array([[nodes]]), pa.chunked_array([[stated]]), None)
-    elif found or stated:
-        fault = f"its edges touch at most {2 * found:,} nodes"
-        if found != stated:
-            fault = f"{found:,} edges follow" + (", so it is cut off" if found < stated else "")
-        elif stray:
-            fault = f"an edge has the id {stray}, which is not between 1 and {nodes:,}"
-        raise InputError(
-            f"{file.name}, line 1: the counts promise {nodes:,} nodes and {stated:,} edges, but "
-            f"{fault}; copy the file again or correct the counts"
-        )
-
-
-def _stray_id(ids: pa.ChunkedArray, nodes: int) -> str | None:
-    if not len(ids):
-        return None
-    if not pa.types.is_integer(ids.type):
-        whole = pc.match_substring_regex(ids, r"^[1-9][0-9]{0,17}$")
-        if (row := pc.index(whole, False).as_py()) >= 0:
-            return repr(ids[row].as_py())
-    least, most = pc.min_max(ids.cast(pa.int64())).as_py().values()
-    return str(least) if least < 1 else str(most) if most > nodes else None
 
 
 def _check_stated_count(file: File, found: int, intake: Intake) -> None:

@@ -125,11 +125,11 @@ def abstract(index: str | None) -> str | None:
     value: Any = index
     try:
         while isinstance(value, str):
-            text, value = value, json.loads(value)
+            value = json.loads(value)
     except (ValueError, RecursionError):
         value = {
             word[1:-1]: [int(place) for place in re.findall(r"\d{1,9}", places)]
-            for word, places in _ENTRY.findall(text)
+            for word, places in _ENTRY.findall(value)
         }
     if isinstance(value, dict) and isinstance(value.get("InvertedIndex"), dict):
         value = value["InvertedIndex"]

@@ -99,13 +99,7 @@ def _read_json(name: str, text: str) -> tuple[Items, list[Link]]:
             year = next((value for key, value in scores.items() if key.lower() == _YEAR), None)
             _add_item(items, _id(item.get("id", row)), item.get("label"), year)
         return items, [
-            (
-                name,
-                None,
-                _id(x.get("source_id")),
-                _id(x.get("target_id")),
-                x.get("strength"),
-            )
+            (name, None, _id(x.get("source_id")), _id(x.get("target_id")), x.get("strength"))
             for x in _objects(document, "links")
         ]
     except LineError as error:

@@ -38,6 +38,7 @@ _EXPORT_AGAIN = "Export the records again."
 
 _FIELD = re.compile(r"[A-Z][A-Z0-9](?:\s|$)")
 _PLAIN_START = re.compile(r'^"?(FN .*\n\s*VR[ \t]|PT [A-Z]\w*\s*\n[A-Z" ].*[A-Za-z]{3})', re.M)
+_STRAY_NULL = re.compile(r"^(null)+(?=PT |EF|$)")
 _QUOTED = re.compile(r'"(?:[^"]++|"")*+"')
 # The space in a DOI that ends like "3.0.CO; 2-V" does not start another reference.
 _BETWEEN_REFERENCES = re.compile(r"(?<!\.CO); +|; +(?!2\b)", re.IGNORECASE)
@@ -139,7 +140,9 @@ def _unquote(text: str) -> str:
 
 def _check_width(place: str, header: list[str], cells: list[str]) -> None:
     missing = _USED.intersection(header[len(cells) :])
-    if missing or any(cell.strip() for cell in cells[len(header) :]):
+    # Some exports end in unnamed columns. An accession number in its place rules out a shift.
+    is_aligned = _ACCESSION.fullmatch(dict(zip(header, cells, strict=False)).get("UT", ""))
+    if missing or (any(cell.strip() for cell in cells[len(header) :]) and not is_aligned):
         raise InputError(
             f"{place}: the row has {len(cells)} cells and the header {len(header)}. The file is "
             "cut off, or a spreadsheet broke a cell of over 32,767 characters. Use the file as "
@@ -154,12 +157,10 @@ def _plain_entries(name: str, lines: Iterator[tuple[int, str]]) -> Iterator[Entr
     # OpenAlex imitates the format, but ends only its last record with ER, and no file with EF.
     imitation = needs_end = started = False
     for number, line in lines:
-        line = line.rstrip()
-        if line.startswith(('"', "\ufeff", "EF\ufeff", "EFFN ")):  # Re-saved, or files joined.
-            line = _unquote(line).removeprefix("EF").lstrip("\ufeff")
-        if not line:
+        if not (line := _tidied(line)):
             continue
-        if fields and line[0].isspace():
+        is_abstract = current is fields.get("AB") and not _FIELD.match(line)
+        if fields and (line[0].isspace() or is_abstract):
             current.append(line.strip())
             continue
         tag, text = line[:2], line[3:].strip()
@@ -192,6 +193,14 @@ def _plain_entries(name: str, lines: Iterator[tuple[int, str]]) -> Iterator[Entr
             f"{name}, line {number}: the file is cut off, as it lacks the closing line EF. "
             "Export the records again or, if none are missing, add that line."
         )
+
+
+def _tidied(line: str) -> str:
+    """Undoes a spreadsheet's quotes, the seam of joined files, and the "null" of some exports."""
+    line = line.rstrip()
+    if line.startswith(('"', "\ufeff", "EF\ufeff", "EFFN ")):
+        return _unquote(line).removeprefix("EF").lstrip("\ufeff")
+    return _STRAY_NULL.sub("", line) if line.startswith("null") else line
 
 
 def _unfinished(name: str, start: int, number: int) -> InputError:
