@@ -1,0 +1,54 @@
+import numpy as np
+import pytest
+
+from experiments.graphs import generated
+from fuzzyjax.data import synthetic
+from fuzzyjax.data.load import load
+
+
+def joined(blocks):
+    return np.concatenate([np.stack(block) for block in blocks], axis=1)
+
+
+def test_citation_edges_are_distinct_across_blocks(monkeypatch):
+    monkeypatch.setattr(synthetic, "_EDGES_PER_BLOCK", 3000)
+    blocks, labels = synthetic.citation_edges(3001, 20_000, 4)
+    ends = joined(blocks)
+    assert np.unique(np.sort(ends, axis=0), axis=1).shape == ends.shape == (2, 20_000)
+    assert np.all(ends[0] != ends[1]) and np.ptp(np.bincount(labels)) <= 1
+    assert np.mean(labels[ends[0]] != labels[ends[1]]) == pytest.approx(0.2 * 3 / 4, abs=0.015)
+    degrees = np.bincount(ends.ravel())
+    assert degrees.max() > 10 * np.median(degrees)
+
+
+def test_the_seed_decides_the_graph():
+    first, again, other = (synthetic.citation_graph(200, 900, 2, seed=x)[0] for x in (0, 0, 1))
+    assert first.nnz == 1800 and not (first != first.T).nnz
+    assert not (first != again).nnz and (first != other).nnz
+
+
+def test_two_clusters_have_the_papers_probabilities():
+    blocks, labels = synthetic.two_cluster_edges(0.02)
+    ends = joined(blocks)
+    assert np.bincount(labels).tolist() == [10_000, 5_000] and np.all(ends[0] != ends[1])
+    assert len(np.unique(ends.min(axis=0) * np.int64(15_000) + ends.max(axis=0))) == ends.shape[1]
+    first, bridges, second = np.bincount(labels[ends].sum(axis=0))
+    assert (first, second) == pytest.approx((120_000, 80_000), rel=0.02) and bridges == 4
+
+
+def test_mixed_graph_follows_its_memberships():
+    matrix, memberships = synthetic.mixed_graph(2000, 30, 3)
+    np.testing.assert_allclose(memberships.sum(axis=1), 1)
+    assert np.mean(memberships.max(axis=1) < 1) == pytest.approx(0.3, abs=0.04)
+    assert np.corrcoef((matrix @ memberships).ravel(), memberships.ravel())[0, 1] > 0.9
+
+
+def test_a_generated_graph_has_its_labels_in_row_order_and_is_kept(tmp_path):
+    """At this size some nodes have no edge, and so no row."""
+    made = generated("artificial", 0.002, tmp_path)
+    graph = load(made.path)
+    np.testing.assert_array_equal(made.labels, graph.ids.astype(int) >= 1000)
+    assert made.facts["nodes"] == graph.num_nodes < 1500
+    assert made.facts["edges"] == joined(synthetic.two_cluster_edges(0.002)[0]).shape[1]
+    assert generated("artificial", 0.002, tmp_path).facts == made.facts
+    assert not list(tmp_path.rglob("*.parquet"))
