@@ -133,6 +133,15 @@ def test_snapshots(folder, suffix, manifest, key, write, pairs, tmp_path, large)
     }
 
 
+def test_parquet_parts_whose_schemas_differ(write, pairs):
+    first = work(1, 2, keywords=["plain"], primary_location={"other": 1})
+    second = work(2, 3, keywords=[{"display_name": "Nested"}])
+    third = work(3, authorships=json.dumps([{"raw_author_name": "Text"}]))
+    graph = load([write(parquet([x]), x["title"]) for x in (first, second, third)])
+    assert set(pairs(graph)) == links((1, 2), (2, 3))
+    assert graph.articles["authors"].tolist() == ["A; B", "A; B", "Text"]
+
+
 def test_the_manifest_reveals_missing_parts_and_works(write, tmp_path):
     def manifest(**counts):
         listed = [{"url": f"works/day/{x}", "meta": {"record_count": counts[x]}} for x in counts]

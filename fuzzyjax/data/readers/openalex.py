@@ -1,10 +1,11 @@
 """OpenAlex: snapshots in both layouts, saved API output, and the website's CSV."""
 
 import re
-from collections.abc import Sequence
+from collections.abc import Callable, Sequence
 
 import pyarrow as pa
 import pyarrow.compute as pc
+import pyarrow.parquet as pq
 
 from fuzzyjax.data import similarity, tables
 from fuzzyjax.data.decoding import File
@@ -81,19 +82,21 @@ def read(inputs: Sequence[tuple[File, tables.Table | None]], intake: Intake) -> 
 
 
 def _scan(parts: list[tuple[File, tables.Table | None]], scanner: Scanner, is_small: bool) -> None:
-    direct: dict[str | None, list[File]] = {}
+    """Files that DuckDB can read as they are go to it in groups of their like, for its threads."""
+    alike: dict[tuple[Callable[[Sequence[File]], None], str], list[File]] = {}
     for file, table in parts:
         if table is None and not is_small and openalex_json.is_lines(file):
-            direct.setdefault(file.compression, []).append(file)
+            alike.setdefault((scanner.json_lines, str(file.compression)), []).append(file)
         elif table is None:
             scanner.any_json(file)
         elif table.layout is None and not any("." in name for name in table.names or ()):
-            scanner.parquet(file)
+            schema = pq.read_schema(file.path)
+            alike.setdefault((scanner.parquet, f"{schema.names}{schema.types}"), []).append(file)
         else:
             scanner.flat(file, table)
-    for files in direct.values():
+    for (scan, _), files in alike.items():
         for start in range(0, len(files), _FILES_PER_SCAN):
-            scanner.json_lines(files[start : start + _FILES_PER_SCAN])
+            scan(files[start : start + _FILES_PER_SCAN])
 
 
 def _check_parts(

@@ -6,6 +6,7 @@ from collections.abc import Sequence
 from pathlib import Path
 from typing import Any
 
+import duckdb
 import pyarrow as pa
 
 from fuzzyjax.data import tables
@@ -79,7 +80,8 @@ _FLAT_LISTS = {
     "categories": "concat_ws('; ', topic, subfield, field, domain)",
     "cited": r"""list_filter(regexp_split_to_array(cited, '[\s|;,\[\]"'']+'), lambda x: x <> '')""",
 }
-KEY = r"""CASE WHEN starts_with({0}, 'https://openalex.org/W') THEN try_cast({0}[23:] AS BIGINT)
+KEY = r"""CASE WHEN starts_with({0}, 'https://openalex.org/W')
+    THEN try_cast(replace({0}, 'https://openalex.org/W', '') AS BIGINT)
     ELSE try_cast(regexp_extract({0}, '(?i)^\s*(?:\S*/)?W(\d+)\s*$', 1) AS BIGINT) END"""
 _MAX_WORK = 1 << 25
 
@@ -98,8 +100,6 @@ class Scanner:
 
     def json_lines(self, files: Sequence[File]) -> None:
         """Lets DuckDB read the files in parallel. If it cannot, the careful reader tells why."""
-        import duckdb
-
         try:
             self._json({file.path: file for file in files}, files[0].compression or "uncompressed")
         except (duckdb.InvalidInputException, duckdb.IOException, InputError):
@@ -107,8 +107,6 @@ class Scanner:
                 self.any_json(file)
 
     def any_json(self, file: File) -> None:
-        import duckdb
-
         copy = self._intake.folder / "works.jsonl"
         openalex_json.rewrite(file, list(_STRUCTURE), copy)
         try:
@@ -117,19 +115,18 @@ class Scanner:
             raise _unreadable(file, error) from None
         copy.unlink()
 
-    def parquet(self, file: File) -> None:
-        import duckdb
-
-        source = f"read_parquet({sql_paths([file.path])}, hive_partitioning = false)"
+    def parquet(self, files: Sequence[File]) -> None:
+        """Reads files of one schema at once. If that fails, each goes by way of JSON."""
         try:
-            relation = self._intake.db.sql(f"FROM {source}")
-            types = dict(zip(relation.columns, map(str, relation.types), strict=True))
-            columns = ", ".join(f"{_cast(name, types.get(name))} AS {name}" for name in _STRUCTURE)
-            self._stage(f"(SELECT {columns}, 0 AS file FROM {source})", _NESTED, [file])
-        except duckdb.OutOfMemoryException:
-            raise
-        except (duckdb.Error, UnicodeError) as error:
-            raise _unreadable(file, error) from None
+            self._parquet(files, via_json=False)
+        except (duckdb.Error, UnicodeError, InputError):
+            for file in files:
+                try:
+                    self._parquet([file], via_json=True)
+                except duckdb.OutOfMemoryException:
+                    raise
+                except (duckdb.Error, UnicodeError) as error:
+                    raise _unreadable(file, error) from None
 
     def flat(self, file: File, table: tables.Table) -> None:
         names = [plain(name) for name in table.names or ()]
@@ -149,6 +146,13 @@ class Scanner:
             self._stage(f"(SELECT *{lacking}, 0 AS file FROM piece)", fields, [file])
             self._intake.db.unregister("piece")
 
+    def _parquet(self, files: Sequence[File], via_json: bool) -> None:
+        source = f"read_parquet({sql_paths([x.path for x in files])}, hive_partitioning = false)"
+        relation = self._intake.db.sql(f"FROM {source}")
+        types = dict(zip(relation.columns, map(str, relation.types), strict=True))
+        columns = ", ".join(f"{_cast(x, types.get(x), via_json)} AS {x}" for x in _STRUCTURE)
+        self._stage(f"(SELECT {columns}, file_index AS file FROM {source})", _NESTED, files)
+
     def _json(self, files: dict[Path, File], compression: str) -> None:
         columns = ", ".join(f"{name}: {sql_text(_type(x))}" for name, x in _STRUCTURE.items())
         source = f"""(SELECT *, file_index AS file FROM read_json({sql_paths(list(files))},
@@ -162,13 +166,16 @@ class Scanner:
         partitions = ", ".join(sql_text("".join(date[-1:])) for date in dates)
         texts = ("title", "authors", "journal", "keywords", "language", "type", "categories")
         abstracts = ", abstract, inverted" if self._keep_abstracts else ""
+        # Abstracts are most of a snapshot, so they are only looked at if that was asked for.
+        is_required = "abstract" in (self._intake.options.setting("require") or ())
+        has_abstract = "abstract <> '' OR contains(inverted, '[')" if is_required else "false"
         db = self._intake.db
         db.execute(f"""COPY (SELECT {KEY.format("id")} AS key, id, file, updated,
                 [{partitions}][file::BIGINT + 1] AS partition,
                 {", ".join(f"nullif({name}, '') AS {name}" for name in texts)},
                 coalesce(try_cast(year AS SMALLINT), {articles.YEAR.format("year")}) AS year,
                 {articles.FLAG.format("retracted")} AS retracted,
-                CASE WHEN abstract <> '' OR contains(inverted, '[') THEN true END AS has_abstract,
+                CASE WHEN {has_abstract} THEN true END AS has_abstract,
                 list_transform(cited, lambda x: {KEY.format("x")}) AS cited{abstracts}
             FROM (SELECT file, {", ".join(f"{x} AS {name}" for name, x in fields.items())}
                 FROM {source})
@@ -195,7 +202,7 @@ def _type(structure: Any) -> str:
     return structure
 
 
-def _cast(name: str, found: str | None) -> str:
+def _cast(name: str, found: str | None, via_json: bool) -> str:
     """A Parquet column in the shape of `_STRUCTURE`. Nested values may be stored as JSON text."""
     wanted = _STRUCTURE[name]
     if found is None:
@@ -203,7 +210,7 @@ def _cast(name: str, found: str | None) -> str:
     is_text = found in ("VARCHAR", "JSON")
     if wanted == "JSON":
         return name if is_text else f"to_json({name})"
-    if wanted == "VARCHAR" or found == _type(wanted):
+    if wanted == "VARCHAR" or not (is_text or via_json):
         return f"{name}::{_type(wanted)}"
     text = name if is_text else f"to_json({name})"
     return f"json_transform({text}, {sql_text(json.dumps(wanted))})"
