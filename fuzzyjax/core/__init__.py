@@ -1,1 +1,1 @@
-"""Pure JAX functions: sparse products, similarities, objectives and the projection."""
+"""Pure JAX: the sparse product, the two objectives and the simplex projection."""

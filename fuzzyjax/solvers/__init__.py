@@ -1,1 +1,11 @@
-"""One init/step pair per method, and the loop that drives them."""
+"""Each solver is a pure pair, run by one `lax.while_loop` in `driver`.
+
+init(objective, point, step_size) -> state, with the current point as `state.point`
+step(objective, state, tol) -> (state, outcome), for one product by the model's matrix
+"""
+
+from fuzzyjax.solvers import auto, fista, gpa
+from fuzzyjax.solvers.driver import run
+from fuzzyjax.solvers.projected_optax import ProjectedOptax
+
+__all__ = ["ProjectedOptax", "auto", "fista", "gpa", "run"]

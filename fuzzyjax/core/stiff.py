@@ -1,0 +1,66 @@
+"""The stiff term of the paper's loss, treated exactly.
+
+The term (2/C) |Z'1|^2 has curvature 4N/C and is what limits the paper's steps to about 1/N. With it
+inside the projection, a step of size t is
+
+    z_i = project(y_i - t (4/C) m),    m = Z'1,
+
+and Newton's method finds the C numbers m without a product by S.
+"""
+
+from typing import NamedTuple
+
+import jax
+import jax.numpy as jnp
+from jax import lax
+
+from fuzzyjax.core.reductions import column_sums, gram, inner
+from fuzzyjax.core.simplex import project_centred
+
+_MOST_TRIALS = 30
+
+
+class _Search(NamedTuple):
+    sums: jax.Array
+    direction: jax.Array
+    length: jax.Array
+    slope: jax.Array
+    z: jax.Array
+    trials: jax.Array
+    solved: jax.Array
+
+
+def project(y: jax.Array, step_size: jax.Array, present: jax.Array, axis: str | None) -> jax.Array:
+    """The feasible Z that minimises |Z - Y|^2 / (2 step_size) + (2/C) |Z'1|^2."""
+    num_clusters = y.shape[1]
+    rate = 4 * step_size / num_clusters
+
+    def attempt(search: _Search) -> _Search:
+        sums = search.sums + search.length * search.direction
+        z = project_centred(y - present * (rate * sums)[None])
+        error = column_sums(z, axis) - sums
+        # `error` is the gradient of a concave dual, so its slope along the line finds overshoots.
+        slope = error @ search.direction
+        overshot = slope < -0.5 * search.slope
+        direction = jnp.linalg.solve(
+            jnp.eye(num_clusters) + rate * _jacobian(z, present, axis), error
+        )
+        onward = _Search(sums, direction, jnp.ones_like(slope), error @ direction, *search[4:])
+        back = search._replace(length=search.length * search.slope / (search.slope - slope))
+        chosen = jax.tree.map(lambda a, b: jnp.where(overshot, a, b), back[:4], onward[:4])
+        solved = rate * (error @ error) <= 1e-8 * inner(z, z, axis)
+        return _Search(*chosen, z, search.trials + 1, solved)
+
+    # This guess is exact while no membership is zero.
+    sums = column_sums(y, axis)
+    sums = (sums - sums.mean()) / (1 + rate * column_sums(present, axis)[0])
+    zero = jnp.zeros_like(sums[0])
+    start = _Search(sums, jnp.zeros_like(sums), zero, zero, y, jnp.array(0), jnp.array(False))
+    return lax.while_loop(lambda s: ~s.solved & (s.trials < _MOST_TRIALS), attempt, start).z
+
+
+def _jacobian(z: jax.Array, present: jax.Array, axis: str | None) -> jax.Array:
+    """The sum over the rows of the projection's derivative, diag(s) - ss' / |s| on support s."""
+    free = (z > -1 / z.shape[1]).astype(z.dtype)
+    shared = gram(present * free / free.sum(1, keepdims=True), free, axis)
+    return jnp.diag(shared.sum(1)) - shared

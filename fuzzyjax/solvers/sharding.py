@@ -1,0 +1,132 @@
+"""Spreads a graph's rows over devices and processes, for `jax.pmap`.
+
+One device is simply one shard. A sharded array has a leading axis over this process's devices.
+"""
+
+import functools
+from collections.abc import Callable
+from typing import Any
+
+import jax
+import numpy as np
+from jax.experimental import multihost_utils
+from jax.sharding import Mesh, NamedSharding, PartitionSpec
+
+from fuzzyjax.core.packing import aligned
+from fuzzyjax.core.reductions import BLOCK_ROWS
+from fuzzyjax.core.similarity import Plan, Similarity
+from fuzzyjax.data.graph import Graph
+from fuzzyjax.errors import InputError
+
+AXIS = "shards"
+
+
+def plan(graph: Graph, count: int) -> Plan:
+    """Cuts the rows into `count` runs with equal numbers of entries of S."""
+    work = graph.links.offsets + np.arange(graph.num_nodes + 1)
+    if graph.factor is not None:
+        work += 2 * graph.factor.offsets
+    bounds = np.searchsorted(work, np.arange(count + 1) * int(work[-1]) // count)
+    rows = int(np.diff(bounds).max())
+    return Plan.of(graph, bounds, rows + (-rows % BLOCK_ROWS if rows > BLOCK_ROWS else 0))
+
+
+def pmapped(function: Callable[..., Any], devices: Any, **options: Any) -> Any:
+    """`jax.pmap` over `AXIS`, kept so that it compiles once."""
+    return _pmapped(function, devices and tuple(devices), tuple(options.items()))
+
+
+@functools.lru_cache(maxsize=64)
+def _pmapped(function: Callable[..., Any], devices: Any, options: Any) -> Any:
+    return jax.pmap(function, AXIS, devices=devices, **dict(options))
+
+
+def agreed(value: Any) -> Any:
+    """The first process's value, for decisions that all processes must take alike."""
+    if jax.process_count() == 1:
+        return value
+    return jax.tree.map(np.asarray, multihost_utils.broadcast_one_to_all(value))
+
+
+class Shards:
+    """A graph's plan on `count` devices, or on all."""
+
+    def __init__(self, graph: Graph, count: int | None) -> None:
+        self.devices = _devices(count)
+        self.plan = plan(graph, len(self.devices))
+        self.own = [k for k, x in enumerate(self.devices) if x.process_index == jax.process_index()]
+        self.dtype = jax.dtypes.canonicalize_dtype(float)
+
+    def call(self, function: Callable[..., Any], *arguments: Any, **options: Any) -> Any:
+        """Runs a module-level function on every shard."""
+        return pmapped(function, self.devices, **options)(*arguments)
+
+    def similarity(self, present: np.ndarray, loop: float) -> Similarity:
+        """Each process reads only the rows of its own devices."""
+        return self.build(lambda k: self.plan.shard(k, present, loop, AXIS))
+
+    def build(self, make: Callable[[int], Any]) -> Any:
+        """The sharded pytree whose part k is `make(k)`."""
+
+        def put(k: int) -> Any:
+            return jax.device_put(
+                jax.tree.map(lambda x: np.asarray(x)[None], make(k)), self.devices[k]
+            )
+
+        def join(*parts: jax.Array) -> jax.Array:
+            shape = (len(parts), *parts[0].shape[1:])
+            return jax.make_array_from_single_device_arrays(shape, sharding, list(parts))
+
+        mesh = Mesh([self.devices[k] for k in self.own], (AXIS,))
+        sharding = NamedSharding(mesh, PartitionSpec(AXIS))
+        return jax.tree.map(join, *map(put, self.own))
+
+    def by_rows(self, make: Callable[[int, int], np.ndarray]) -> jax.Array:
+        """The sharded matrix whose rows from `start` up to `stop` are `make(start, stop)`."""
+
+        def padded(k: int) -> np.ndarray:
+            rows = make(*self.plan.bounds[k : k + 2].tolist())
+            whole = aligned((self.plan.links.rows, rows.shape[1]), self.dtype)
+            whole[: len(rows)] = rows
+            return whole
+
+        return self.build(padded)
+
+    def scatter(self, matrix: np.ndarray) -> jax.Array:
+        """Shards a matrix with one row per article."""
+        return self.by_rows(lambda start, stop: matrix[start:stop])
+
+    def replicate(self, value: Any, dtype: Any = None) -> jax.Array:
+        """Gives every shard the same number or small array, by default as floats."""
+        return self.build(lambda _: np.asarray(value, dtype or self.dtype))
+
+    def stacked(self, array: jax.Array) -> np.ndarray:
+        """The parts of all processes, on the host of each."""
+        if jax.process_count() == 1:
+            return np.asarray(array)
+        return multihost_utils.process_allgather(np.asarray(array), tiled=True)
+
+    def gather(self, array: jax.Array) -> np.ndarray:
+        """The opposite of `scatter`. It may be a read-only view of the device's memory."""
+        sizes = np.diff(self.plan.bounds)
+        parts = [part[:size] for part, size in zip(self.stacked(array), sizes, strict=True)]
+        return parts[0] if len(parts) == 1 else np.concatenate(parts)
+
+
+def first(array: jax.Array) -> np.ndarray:
+    """A small value that all shards share."""
+    return np.array(array)[0]
+
+
+def _devices(count: int | None) -> list[Any]:
+    devices = sorted(jax.devices(), key=lambda device: device.process_index)
+    if count is None or count == len(devices):
+        return devices
+    if jax.process_count() > 1:
+        raise InputError(f"several processes use all their {len(devices)} devices; omit devices")
+    if count > len(devices):
+        raise InputError(
+            f"devices is {count}, but JAX sees {len(devices)}; lower it or, to split a CPU, set "
+            f"the environment variable JAX_NUM_CPU_DEVICES={count}"
+        )
+    return devices[:count]
