@@ -200,13 +200,10 @@ def _reconcile(found: dict[_Format, list[Input]], intake: Intake) -> None:
 def _add(records: Records, intake: Intake) -> None:
     for what, number in records.counts.items():
         intake.count(what, number)
-    intake.is_directed = network.is_directed(records)
+    intake.is_directed = records.is_directed
     references = records.references
     weight = references["weight"] if "weight" in references.column_names else None
     intake.add_references(references["citing"], references["cited"], weight)
-    if records.articles is not None:
-        position = pa.array(range(len(records.articles)), pa.int32())
-        intake.db.from_arrow(records.articles.append_column("position", position)).create(
-            "articles"
-        )
-        intake.has_articles = intake.is_closed = True
+    position = pa.array(range(len(records.articles)), pa.int32())
+    intake.db.from_arrow(records.articles.append_column("position", position)).create("articles")
+    intake.has_articles = intake.is_closed = True

@@ -8,7 +8,7 @@ import pytest
 import scipy.io
 import scipy.sparse
 
-from fuzzyjax.data.readers import dimacs, matrix_market, network, npz, objects, pajek, vosviewer
+from fuzzyjax.data.readers import dimacs, matrix_market, npz, objects, pajek, vosviewer
 from fuzzyjax.errors import InputError
 
 BANNER = "%%MatrixMarket matrix coordinate real general\n"
@@ -93,13 +93,13 @@ def test_matrix_market_as_scipy_writes_it(read, layout, symmetric):
     scipy.io.mmwrite(file, layout(matrix), symmetry="symmetric" if symmetric else "general")
     records = read(matrix_market, file.getvalue().decode())
     np.testing.assert_array_equal(dense(records), np.tril(matrix) if symmetric else matrix)
-    assert network.is_directed(records) != symmetric
+    assert records.is_directed != symmetric
 
 
 def test_a_wrong_mark_of_symmetry_keeps_both_triangles(read, links):
     records = read(matrix_market, MTX.replace("general", "symmetric"))
     assert links(records) == [("1", "2", 0.5), ("3", "1", 2)]
-    assert network.is_directed(records)
+    assert records.is_directed
     assert records.counts == {"links of weight 0 dropped": 1}
 
 
@@ -217,7 +217,7 @@ def test_networkx_and_igraph(links):
     assert objects.read(igraph.Graph.from_networkx(graph, vertex_attr_hashable="name")) == records
     ring = objects.read(igraph.Graph.Ring(3))
     assert links(ring) == [("0", "1"), ("0", "2"), ("1", "2")]
-    assert network.is_directed(records) and not network.is_directed(ring)
+    assert records.is_directed and not ring.is_directed
     assert objects.read(np.eye(3)) is None
 
 

@@ -21,7 +21,6 @@ FREE_VERTICES = 1_000_000
 VERTICES_PER_LINK = 10
 MAX_CELL = 1 << 24
 
-_UNDIRECTED = {b"directed": b"false"}
 _THOUSANDS = re.compile(r"[1-9]\d{0,2},\d{3}")
 
 
@@ -167,13 +166,7 @@ def to_records(
     if np.any(weights[kept] != 1):
         columns["weight"] = pa.array(weights[kept], pa.float64())
     counts = {**(counts or {}), "links of weight 0 dropped": int(np.sum(~kept))}
-    references = pa.table(columns, metadata=None if directed else _UNDIRECTED)
-    return Records(articles, references, {what: n for what, n in counts.items() if n})
-
-
-def is_directed(records: Records) -> bool:
-    """False if the input does not say which end of a link is the citing one."""
-    return records.references.schema.metadata != _UNDIRECTED
+    return Records(articles, pa.table(columns), {x: n for x, n in counts.items() if n}, directed)
 
 
 class Links:

@@ -120,7 +120,7 @@ def _check_parts(
 def _read_changes(lists: list[tables.Table], intake: Intake) -> None:
     """Fills `changes`: what each work has become, which is NULL for a deleted one."""
     db = intake.db
-    db.execute(f"CREATE TABLE changes AS SELECT {PLACEHOLDER}::BIGINT old, NULL::BIGINT new")
+    db.execute(f"CREATE TABLE changes AS SELECT {PLACEHOLDER}::BIGINT AS old, NULL::BIGINT AS new")
     for table in lists:
         names = [plain(name) for name in table.names or ()]
         wanted = _MERGED if _MERGED[1] in names else _DELETED[:1]
