@@ -48,6 +48,13 @@ def agreed(value: Any) -> Any:
     return jax.tree.map(np.asarray, multihost_utils.broadcast_one_to_all(value))
 
 
+def anywhere(flag: bool) -> bool:
+    """Whether the flag is set in any process."""
+    if jax.process_count() == 1:
+        return flag
+    return bool(multihost_utils.process_allgather(np.array(flag)).any())
+
+
 class Shards:
     """A graph's plan on `count` devices, or on all."""
 

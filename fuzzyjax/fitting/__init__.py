@@ -1,0 +1,1 @@
+"""`fit`: from a graph and options, through the solvers, to a `Result`."""

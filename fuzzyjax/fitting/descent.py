@@ -1,0 +1,214 @@
+"""One descent from one start: blocks of steps on the devices, and stages between them.
+
+The walk model's weights b are fixed within a stage, so each stage descends on one objective. When
+it ends, b is set from the clusters' new shares. The descent is over when that changes nothing.
+"""
+
+import dataclasses
+from typing import Any
+
+import jax
+import numpy as np
+
+from fuzzyjax.core.objective import Objective
+from fuzzyjax.core.problem import WalkSettings
+from fuzzyjax.core.reductions import column_sums
+from fuzzyjax.core.walk import Walk, cluster_weights
+from fuzzyjax.fitting.options import Options
+from fuzzyjax.fitting.setting import Setting
+from fuzzyjax.optimality.escape import escape
+from fuzzyjax.solvers import driver
+from fuzzyjax.solvers.sharding import AXIS, first
+from fuzzyjax.solvers.stopping import Outcome
+from fuzzyjax.status import Status
+
+_SETTLED_WEIGHTS = 2e-3
+_LOOSENESS = 0.02
+_MOST_ESCAPES = 20
+_CHEAP_SEARCH = 20_000_000
+_FAILED = (Outcome.LOSS_ROSE, Outcome.NON_FINITE)
+
+
+@dataclasses.dataclass
+class Position:
+    """Where a descent stands, apart from the solver's state. All of it goes into a checkpoint.
+
+    Attributes:
+      walk: The constants of this stage, or None for the paper's model.
+      history: The loss, less its constant, at the start and after each step.
+      outcome: That of the last step.
+      stage_starts: The steps taken before each stage.
+      weight_change: By how much, relatively, b was off before this stage.
+      damping: The part of that change that was made.
+      escapes: The number of saddles left.
+      finished: Whether no stage follows.
+    """
+
+    walk: WalkSettings | None
+    history: list[float] = dataclasses.field(default_factory=list)
+    outcome: int = Outcome.RUNNING
+    stage_starts: list[int] = dataclasses.field(default_factory=list)
+    weight_change: float = 1.0
+    damping: float = 1.0
+    escapes: int = 0
+    finished: bool = False
+
+    @property
+    def steps(self) -> int:
+        return len(self.history) - 1
+
+    @property
+    def status(self) -> Status:
+        if not self.finished:
+            return Status.INTERRUPTED
+        running = self.outcome == Outcome.RUNNING
+        return Status.STEP_LIMIT if running else Status[Outcome(self.outcome).name]
+
+
+class Descent:
+    """A solver's sharded state and its `Position`."""
+
+    def __init__(self, setting: Setting, options: Options, position: Position) -> None:
+        self.setting, self.options, self.position = setting, options, position
+        self.state: Any = None
+
+    def begin(self, z: jax.Array) -> None:
+        """Starts at the sharded Z."""
+        walk = self.position.walk
+        if walk is not None:
+            self.position.walk = walk._replace(weights=self._weights(walk, z))
+        self.position.history = [self._begin_stage(z, self.product(z))]
+        self.position.finished = self.options.max_iter == 0
+
+    def advance(self, most_steps: int) -> None:
+        """Takes up to `most_steps` steps. How a run is cut into blocks does not change it."""
+        position, shards = self.position, self.setting.shards
+        run = shards.call(
+            driver.run,
+            self.options.method,
+            self.setting.objective(position.walk),
+            self.state,
+            shards.replicate(min(most_steps, self.options.max_iter - position.steps), np.int32),
+            shards.replicate(self._tolerance()),
+            static_broadcasted_argnums=0,
+            donate_argnums=2,
+        )
+        self.state, position.outcome = run.state, int(first(run.outcome))
+        position.history += first(run.history)[: first(run.steps)].tolist()
+        if position.outcome != Outcome.RUNNING and (self._reweigh() or self._leave_saddle()):
+            position.outcome = Outcome.RUNNING
+        at_limit = position.steps >= self.options.max_iter
+        position.finished = position.outcome != Outcome.RUNNING or at_limit
+
+    def state_shapes(self) -> Any:
+        """The structure of one shard's state, without computing it."""
+        shards = self.setting.shards
+        z = jax.ShapeDtypeStruct(
+            (1, shards.plan.links.rows, self.setting.num_clusters), shards.dtype
+        )
+        objective = jax.tree.map(
+            lambda x: jax.ShapeDtypeStruct((1, *x.shape[1:]), x.dtype),
+            self.setting.objective(self.position.walk),
+        )
+        init = jax.vmap(lambda *x: _init(self.options.method, *x, None), axis_name=AXIS)
+        stacked = jax.eval_shape(init, objective, z, z)
+        return jax.tree.map(lambda x: jax.ShapeDtypeStruct(x.shape[1:], x.dtype), stacked)
+
+    def product(self, z: jax.Array) -> jax.Array:
+        return self.setting.shards.call(_multiply, self.setting.objective(self.position.walk), z)
+
+    def point(self) -> tuple[jax.Array, jax.Array]:
+        """Z and its product."""
+        point = self.state.point
+        return point.z, self.product(point.z) if self.position.outcome in _FAILED else point.product
+
+    def _begin_stage(self, z: jax.Array, product: jax.Array) -> float:
+        shards, step_size = self.setting.shards, self.options.step_size
+        self.state = None
+        self.state = shards.call(
+            _init,
+            self.options.method,
+            self.setting.objective(self.position.walk),
+            z,
+            product,
+            None if step_size is None else shards.replicate(step_size),
+            static_broadcasted_argnums=0,
+        )
+        self.position.stage_starts.append(max(self.position.steps, 0))
+        return float(first(self.state.point.loss))
+
+    def _tolerance(self) -> float:
+        """While b is far off, a stage need not be solved closely."""
+        position = self.position
+        if position.walk is None or self.options.solver != "auto":
+            return self.options.tol
+        return max(self.options.tol, _LOOSENESS * position.damping * position.weight_change)
+
+    def _reweigh(self) -> bool:
+        """Begins a stage with fresh weights, unless they have settled."""
+        position, walk = self.position, self.position.walk
+        stuck = position.steps == position.stage_starts[-1]
+        if walk is None or position.outcome == Outcome.NON_FINITE or stuck:
+            return False
+        ratio = self._weights(walk, self.state.point.z) / walk.weights
+        change = float(np.abs(np.log(ratio)).max())
+        was_loose = self._tolerance() > self.options.tol
+        if change > max(position.weight_change, _SETTLED_WEIGHTS):
+            position.damping *= 0.8
+        settled = position.damping * change <= _SETTLED_WEIGHTS
+        if settled and not was_loose:
+            return False
+        position.weight_change = 0.0 if settled else change
+        z, product = self.point()
+        position.walk = walk._replace(weights=walk.weights * ratio**position.damping)
+        # Earlier stages are shifted to join up with this one, so the history is one descent.
+        shift = self._begin_stage(z, product) - position.history[-1]
+        position.history = [loss + shift for loss in position.history]
+        return True
+
+    def _weights(self, walk: WalkSettings, z: jax.Array) -> np.ndarray:
+        shares = self.setting.shards.call(_shares, self.setting.objective(walk), z)
+        return cluster_weights(first(shares).astype(np.float64))
+
+    def _leave_saddle(self) -> bool:
+        """Begins a stage below this point, if a search finds that it is a saddle.
+
+        On a large graph the search costs as much as the solve, so it waits for a sign of one.
+        """
+        position, setting = self.position, self.setting
+        if self.options.solver != "auto" or position.outcome != Outcome.CONVERGED:
+            return False
+        count, graph = setting.num_clusters, setting.graph
+        work = (graph.links.num_entries + count * graph.num_nodes) * count
+        cheap = work * (1 if position.walk is None else position.walk.steps) <= _CHEAP_SEARCH
+        suspect = bool(twins(first(self.state.point.gram), 1e-3))
+        if position.escapes >= _MOST_ESCAPES + count or not (cheap or suspect):
+            return False
+        x = setting.shards.gather(self.state.point.z).astype(np.float64) + 1 / count
+        better = escape(setting.problem(position.walk), x, thorough=suspect)
+        if better is None:
+            return False
+        z = setting.start(better, 0)
+        position.history[-1] = self._begin_stage(z, self.product(z))
+        position.escapes, position.weight_change, position.damping = position.escapes + 1, 1.0, 1.0
+        return True
+
+
+def twins(gram: np.ndarray, tolerance: float) -> list[tuple[int, int]]:
+    """The pairs of columns whose squared distance is within `tolerance` of their squared norms."""
+    norms = gram.diagonal()[:, None] + gram.diagonal()
+    return [(k, m) for k, m in np.argwhere(np.triu(norms - 2 * gram <= tolerance * norms, 1))]
+
+
+def _multiply(objective: Objective, z: jax.Array) -> jax.Array:
+    return objective.multiply(z)
+
+
+def _shares(walk: Walk, z: jax.Array) -> jax.Array:
+    return column_sums(walk.mass * z, walk.similarity.axis) + 1 / z.shape[1]
+
+
+def _init(
+    solver: driver.Solver, objective: Objective, z: jax.Array, product: jax.Array, step_size: Any
+) -> Any:
+    return solver.init(objective, objective.point(z, product), step_size)
