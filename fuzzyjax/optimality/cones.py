@@ -29,6 +29,11 @@ class Cone(NamedTuple):
         faults = (np.abs(v.sum(1)), -v[self.rising], np.abs(v[~self.span]))
         return all(fault.max(initial=0) <= tolerance * np.abs(v).max() for fault in faults)
 
+    def clip(self, v: np.ndarray) -> np.ndarray:
+        """V without the entries that leave the cone. Their rows' free entries make up for them."""
+        v = np.where(self.free | (self.rising & (v > 0)), v, 0)
+        return v - self.free * (v.sum(1) / self.free.sum(1))[:, None]
+
 
 def tangent_cone(x: np.ndarray) -> Cone:
     """T(X): a membership that is zero can only rise."""

@@ -43,7 +43,7 @@ def search(
             continue
         for signed in (v, -v) if v[cone.rising].sum() >= 0 else (-v, v):
             outside = cone.rising & (signed < 0)
-            found.append(along(landscape, point, _clipped(signed, cone)))
+            found.append(along(landscape, point, cone.clip(signed)))
             if outside.any() and values[0] < 0:
                 pending.append((movable & ~outside, signed + 1e-3 * start * np.abs(v).max()))
         found = [min(found, key=lambda x: x.value)]
@@ -87,9 +87,3 @@ def kernel(landscape: Landscape) -> LinearOperator:
         return root * landscape.multiply(u.reshape(len(root), -1) / root)
 
     return LinearOperator((len(root), len(root)), multiply, matmat=multiply, dtype=float)
-
-
-def _clipped(v: np.ndarray, cone: Cone) -> np.ndarray:
-    """V without the entries that leave the cone. The free entries of their rows make up for it."""
-    v = np.where(cone.rising, np.maximum(v, 0), v)
-    return v - cone.free * (v.sum(1) / cone.free.sum(1))[:, None]
