@@ -46,8 +46,8 @@ class Similarity:
         if self.factor is not None:
             factor, transposed = self.factor
             shared = reductions.across(sparse.multiply(transposed, x), self.axis)
-            rest = sparse.multiply(factor, shared, rest)
-        return sparse.multiply(self.links, reductions.all_rows(x, self.axis), rest)
+            rest += sparse.multiply(factor, shared)
+        return sparse.multiply(self.links, reductions.all_rows(x, self.axis)) + rest
 
 
 def as_similarity(graph: Any) -> Similarity:

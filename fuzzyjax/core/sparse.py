@@ -31,14 +31,16 @@ class Sparse(NamedTuple):
     tail_rows: jax.Array
 
 
-def multiply(matrix: Sparse, x: jax.Array, plus: jax.Array | float = 0.0) -> jax.Array:
-    """`matrix @ x + plus`."""
+def multiply(matrix: Sparse, x: jax.Array) -> jax.Array:
+    """`matrix @ x`."""
+    # Otherwise XLA may fuse the computation of x into the gathers, and repeat it for every entry.
+    x = lax.optimization_barrier(x)
 
     def add_block(total: jax.Array, block: tuple[Chunks, jax.Array]) -> tuple[jax.Array, None]:
         chunks, rows = block
         return total.at[rows].add(_sums(chunks, x), indices_are_sorted=True, mode="drop"), None
 
-    return lax.scan(add_block, _sums(matrix.head, x) + plus, (matrix.tail, matrix.tail_rows))[0]
+    return lax.scan(add_block, _sums(matrix.head, x), (matrix.tail, matrix.tail_rows))[0]
 
 
 def _sums(chunks: Chunks, x: jax.Array) -> jax.Array:

@@ -21,13 +21,15 @@ from fuzzyjax.core.simplex import project_centred
 # At 1, mixed memberships are unbiased, but tiny tight groups win over large fields. At 0, the
 # clusters are forced to equal sizes.
 SIZE_EXPONENT = 0.75
-_LEAST_SHARE = 0.01
+# Bounds the weight of a vanishing cluster, which would otherwise make the loss stiff.
+_SOFTENING = 0.2
 
 
 def cluster_weights(shares: np.ndarray) -> np.ndarray:
-    """b_k = C (C share_k)^-0.75 along the last axis, where the shares are X'p."""
+    """b_k = C ((C share_k + 0.2) / 1.2)^-0.75 along the last axis, where the shares are X'p."""
     num_clusters = shares.shape[-1]
-    return num_clusters * np.maximum(num_clusters * shares, _LEAST_SHARE) ** -SIZE_EXPONENT
+    relative = (num_clusters * shares + _SOFTENING) / (1 + _SOFTENING)
+    return num_clusters * relative**-SIZE_EXPONENT
 
 
 class Walk(NamedTuple):

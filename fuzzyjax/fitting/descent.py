@@ -38,8 +38,8 @@ class Position:
       history: The loss, less its constant, at the start and after each step.
       outcome: That of the last step.
       stage_starts: The steps taken before each stage.
-      weight_change: By how much, relatively, b was off before this stage.
-      damping: The part of that change that was made.
+      change: How log b changed before this stage, unless it is the first.
+      damping: The part of each change that is made. It shrinks if b swings to and fro.
       escapes: The number of saddles left.
       finished: Whether no stage follows.
     """
@@ -48,7 +48,7 @@ class Position:
     history: list[float] = dataclasses.field(default_factory=list)
     outcome: int = Outcome.RUNNING
     stage_starts: list[int] = dataclasses.field(default_factory=list)
-    weight_change: float = 1.0
+    change: list[float] = dataclasses.field(default_factory=list)
     damping: float = 1.0
     escapes: int = 0
     finished: bool = False
@@ -71,6 +71,13 @@ class Descent:
     def __init__(self, setting: Setting, options: Options, position: Position) -> None:
         self.setting, self.options, self.position = setting, options, position
         self.state: Any = None
+
+    @property
+    def work(self) -> int:
+        """Roughly the multiplications in a step."""
+        graph, count, walk = self.setting.graph, self.setting.num_clusters, self.position.walk
+        products = 1 if walk is None else walk.steps
+        return count * (products * graph.links.num_entries + count * graph.num_nodes)
 
     def begin(self, z: jax.Array) -> None:
         """Starts at the sharded Z."""
@@ -142,25 +149,26 @@ class Descent:
         position = self.position
         if position.walk is None or self.options.solver != "auto":
             return self.options.tol
-        return max(self.options.tol, _LOOSENESS * position.damping * position.weight_change)
+        change = np.sqrt(np.mean(np.square(position.change or 1.0)))
+        return max(self.options.tol, _LOOSENESS * float(change))
 
     def _reweigh(self) -> bool:
         """Begins a stage with fresh weights, unless they have settled."""
         position, walk = self.position, self.position.walk
-        stuck = position.steps == position.stage_starts[-1]
-        if walk is None or position.outcome == Outcome.NON_FINITE or stuck:
+        steps = position.steps - position.stage_starts[-1]
+        if walk is None or position.outcome == Outcome.NON_FINITE or steps == 0:
             return False
-        ratio = self._weights(walk, self.state.point.z) / walk.weights
-        change = float(np.abs(np.log(ratio)).max())
-        was_loose = self._tolerance() > self.options.tol
-        if change > max(position.weight_change, _SETTLED_WEIGHTS):
-            position.damping *= 0.8
-        settled = position.damping * change <= _SETTLED_WEIGHTS
-        if settled and not was_loose:
+        change = np.log(self._weights(walk, self.state.point.z) / walk.weights)
+        # Either b has hardly moved, or its last move left the memberships where they were.
+        settled = np.abs(change).max() <= _SETTLED_WEIGHTS or (steps == 1 and position.change)
+        if settled and self._tolerance() <= self.options.tol:
             return False
-        position.weight_change = 0.0 if settled else change
+        if position.change and change @ position.change < -0.5 * np.sum(np.square(position.change)):
+            position.damping *= 0.7
+        change *= position.damping if np.abs(change).max() > _SETTLED_WEIGHTS else 0
+        position.change = change.tolist()
         z, product = self.point()
-        position.walk = walk._replace(weights=walk.weights * ratio**position.damping)
+        position.walk = walk._replace(weights=walk.weights * np.exp(change))
         # Earlier stages are shifted to join up with this one, so the history is one descent.
         shift = self._begin_stage(z, product) - position.history[-1]
         position.history = [loss + shift for loss in position.history]
@@ -178,9 +186,7 @@ class Descent:
         position, setting = self.position, self.setting
         if self.options.solver != "auto" or position.outcome != Outcome.CONVERGED:
             return False
-        count, graph = setting.num_clusters, setting.graph
-        work = (graph.links.num_entries + count * graph.num_nodes) * count
-        cheap = work * (1 if position.walk is None else position.walk.steps) <= _CHEAP_SEARCH
+        count, cheap = setting.num_clusters, self.work <= _CHEAP_SEARCH
         suspect = bool(twins(first(self.state.point.gram), 1e-3))
         if position.escapes >= _MOST_ESCAPES + count or not (cheap or suspect):
             return False
@@ -190,7 +196,7 @@ class Descent:
             return False
         z = setting.start(better, 0)
         position.history[-1] = self._begin_stage(z, self.product(z))
-        position.escapes, position.weight_change, position.damping = position.escapes + 1, 1.0, 1.0
+        position.escapes, position.damping = position.escapes + 1, 1.0
         return True
 
 

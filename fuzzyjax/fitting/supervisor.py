@@ -16,11 +16,13 @@ from fuzzyjax.fitting.checkpoint import Checkpoint, Progress
 from fuzzyjax.fitting.descent import Descent
 from fuzzyjax.solvers.sharding import agreed, anywhere
 
-_BLOCK_SECONDS = 0.5
+# Each block allocates its buffers afresh, so very short ones waste time.
+_BLOCK_SECONDS = 2.0
+_SLOW_MULTIPLICATIONS_A_SECOND = 1e9
 
 
 class Supervisor:
-    """Runs descents in blocks of about half a second."""
+    """Runs descents in blocks of about two seconds."""
 
     def __init__(self, checkpoint: Checkpoint | None, interval: float, show: bool) -> None:
         self._checkpoint, self._interval = checkpoint, interval
@@ -39,7 +41,8 @@ class Supervisor:
 
     def run(self, descent: Descent, progress: Progress) -> None:
         """Returns when the descent is finished, or after Ctrl-C."""
-        position, block = descent.position, 1
+        position, seconds = descent.position, min(_BLOCK_SECONDS, self._interval)
+        block = _steps(seconds * _SLOW_MULTIPLICATIONS_A_SECOND / descent.work, 16)
         constant = 0.0 if position.walk else descent.setting.uniform_loss
         self._bar.reset()
         with self._deferring_interrupts():
@@ -53,10 +56,10 @@ class Supervisor:
                     self._save(descent, progress)
                 if stop or position.finished:
                     return
-                began = time.perf_counter()
+                began, before = time.perf_counter(), position.steps
                 descent.advance(block)
-                pace = min(_BLOCK_SECONDS, self._interval) / (time.perf_counter() - began)
-                block = int(np.clip(block * min(pace, 8), 1, 1024))
+                rate = (position.steps - before) / (time.perf_counter() - began)
+                block = _steps(max(seconds * rate, block / 2), 4 * block)
 
     def _save(self, descent: Descent, progress: Progress) -> None:
         if self._checkpoint is None:
@@ -87,3 +90,7 @@ class Supervisor:
             yield
         finally:
             signal.signal(signal.SIGINT, previous)
+
+
+def _steps(wanted: float, most: int) -> int:
+    return int(np.clip(wanted, 1, min(most, 1024)))

@@ -11,7 +11,8 @@ MOST_CLUSTERS = 64
 
 _HALF = 0.5
 _MIXED = 0.15
-_CALIBRATION = 0.9
+_PARSIMONY = 0.1
+_CALIBRATION = 1.05
 _LEAST_RETENTION = 0.25
 # The number of clusters is chosen with the walk length that suits this many.
 _REFERENCE_CLUSTERS = 8
@@ -51,8 +52,12 @@ def walk_scale(survey: Survey, num_clusters: int) -> Scale:
 
 
 def cluster_scores(survey: Survey, most: int) -> dict[int, float]:
-    """The Markov stability of the best partition found for each number of clusters."""
+    """The Markov stability of each number C of clusters, times 1 + 0.1 / C.
+
+    Stability alone levels off and goes on splitting off crumbs. Parting two of C true clusters
+    gains 2 / C^2 of it; the factor asks each further cluster for a twentieth of that.
+    """
     coarse = walk_scale(survey, _REFERENCE_CLUSTERS).coarse
     partitions = coarse.stable_partitions()
     counts = np.arange(2, min(most, len(coarse.mass)) + 1).tolist()
-    return {count: coarse.stability(partitions[count]) for count in counts}
+    return {c: coarse.stability(partitions[c]) * (1 + _PARSIMONY / c) for c in counts}
