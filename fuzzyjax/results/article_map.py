@@ -3,6 +3,7 @@
 from typing import NamedTuple
 
 import numpy as np
+import pandas as pd
 import scipy.linalg
 import scipy.sparse
 import scipy.spatial
@@ -29,7 +30,7 @@ class ArticleMap(NamedTuple):
       positions: M x 2.
       radii: Grow with the number of connections.
       colours: M x 3.
-      centres: C x 2, the middle of each cluster.
+      anchors: C x 2, where each cluster's label goes.
       links: M x M, upper triangle: the strongest similarities among them.
     """
 
@@ -37,7 +38,7 @@ class ArticleMap(NamedTuple):
     positions: np.ndarray
     radii: np.ndarray
     colours: np.ndarray
-    centres: np.ndarray
+    anchors: np.ndarray
     links: scipy.sparse.coo_array
 
 
@@ -47,7 +48,6 @@ def article_map(result: Result) -> ArticleMap:
     named = np.concatenate([view.bridges, *(cluster.central for cluster in view.clusters)])
     rows = sample(view.strongest, MAX_ARTICLES)
     if len(rows) < result.placed.sum():
-        named = named[: MAX_ARTICLES // 2]
         rows = np.union1d(named, sample(view.strongest, MAX_ARTICLES - len(named)))
     x = stretch(result.memberships[rows], view.gain)
     counts = connections(result.graph, rows) + 1
@@ -57,8 +57,9 @@ def article_map(result: Result) -> ArticleMap:
     centres = _centres(view, discs)
     links = _links(result.graph, rows)
     positions = _start(x, own, radii, centres, discs, links)
-    positions = _separate(positions, 1.12 * radii, 40)
-    return ArticleMap(rows, positions, radii, colours.blend(x), centres, links)
+    positions = _separate(positions, 1.12 * radii, searches=12, pushes=4)
+    anchors = _anchors(positions, own, discs)
+    return ArticleMap(rows, positions, radii, colours.blend(x), anchors, links)
 
 
 def _centres(view: Overview, discs: np.ndarray) -> np.ndarray:
@@ -75,8 +76,18 @@ def _centres(view: Overview, discs: np.ndarray) -> np.ndarray:
     walk = affinity / affinity.sum(axis=1, keepdims=True)
     for pull in np.geomspace(0.2, 0.005, 120):
         centres += pull * (walk @ centres - centres - (0.1, 0.35) * centres)
-        centres = _separate(centres - centres.mean(axis=0), room, 2)
-    return _separate(centres, room, 50)
+        centres = _separate(centres - centres.mean(axis=0), room, searches=1, pushes=2)
+    centres = _separate(centres, room, searches=10, pushes=5)
+    # The long axis lies across the page.
+    return centres @ np.linalg.svd(centres - centres.mean(axis=0), full_matrices=False)[2].T
+
+
+def _anchors(positions: np.ndarray, own: np.ndarray, discs: np.ndarray) -> np.ndarray:
+    """The middle of each cluster's articles, or above them if a label would hide them."""
+    middles = pd.DataFrame(positions).groupby(own).median().reindex(range(len(discs)), fill_value=0)
+    height = np.ptp(positions[:, 1]) if len(positions) else 0
+    lift = np.where(discs < 0.06 * height, discs + 0.015 * height, 0)
+    return middles.to_numpy() + np.outer(lift, (0, 1))
 
 
 def _start(
@@ -123,16 +134,19 @@ def _fill_disc(points: np.ndarray, areas: np.ndarray) -> np.ndarray:
     return distances[:, None] * np.c_[np.cos(angles), np.sin(angles)]
 
 
-def _separate(positions: np.ndarray, radii: np.ndarray, rounds: int) -> np.ndarray:
-    """Pushes overlapping circles apart; the smaller gives way."""
+def _separate(positions: np.ndarray, radii: np.ndarray, searches: int, pushes: int) -> np.ndarray:
+    """Pushes overlapping circles apart, some times for each search of neighbours."""
     if len(positions) < 2:
         return positions
-    for _ in range(rounds):
-        gaps, near = scipy.spatial.KDTree(positions).query(positions, min(len(positions), 9))
-        depth = np.maximum(radii[:, None] + radii[near] - gaps, 0)
-        share = radii[near] ** 2 / (radii[:, None] ** 2 + radii[near] ** 2)
-        away = positions[:, None] - positions[near]
-        positions = positions + np.einsum("ij,ijk->ik", depth * share / (gaps + 1e-9), away)
+    for _ in range(searches):
+        near = scipy.spatial.KDTree(positions).query(positions, min(len(positions), 10))[1].T
+        reach, share = radii + radii[near], radii[near] ** 2 / (radii**2 + radii[near] ** 2)
+        points = positions @ (1, 1j)
+        for _ in range(pushes):
+            away = points - points[near]
+            gaps = np.abs(away)
+            points += (away * (share * np.maximum(reach - gaps, 0) / (gaps + 1e-9))).sum(axis=0)
+        positions = np.c_[points.real, points.imag]
     return positions
 
 

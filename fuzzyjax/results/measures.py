@@ -5,6 +5,7 @@ Petróczi, Négyessy and Bazsó (2008).
 """
 
 from collections.abc import Iterator
+from typing import Any
 
 import numpy as np
 import pandas as pd
@@ -13,8 +14,17 @@ import scipy.special
 from numpy.typing import ArrayLike
 
 from fuzzyjax.data.csr import Csr
-from fuzzyjax.data.graph import Graph
 from fuzzyjax.errors import InputError
+
+__all__ = [
+    "ari",
+    "bridgeness",
+    "cover",
+    "effective_clusters",
+    "fuzzy_modularity",
+    "nmi",
+    "overlapping_nmi",
+]
 
 
 def bridgeness(x: ArrayLike) -> np.ndarray:
@@ -39,12 +49,15 @@ def effective_clusters(x: ArrayLike) -> np.ndarray:
     return np.exp(scipy.special.entr(_memberships(x).clip(0)).sum(axis=1))
 
 
-def fuzzy_modularity(graph: Graph, x: ArrayLike) -> float:
+def fuzzy_modularity(graph: Any, x: ArrayLike) -> float:
     """(<X, AX> - |X'd|^2 / M) / M for the graph's similarity A, its degrees d and M = sum(d).
 
     For crisp memberships this is Newman's modularity. Articles without links do not count.
+    `graph` is what `fit` takes.
     """
-    x = _memberships(x)
+    from fuzzyjax.data.load import load
+
+    graph, x = load(graph), _memberships(x)
     if len(x) != graph.num_nodes:
         raise InputError(
             f"there are {len(x):,} rows of memberships for {graph.num_nodes:,} articles"

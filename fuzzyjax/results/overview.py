@@ -15,21 +15,22 @@ from fuzzyjax.results.terms import distinctive_terms
 
 _BLOCK_CELLS = 1 << 21
 _TEXT_SAMPLE = 15_000
-_TERMS, _LABEL_TERMS, _CENTRAL, _BRIDGES = 10, 3, 5, 20
+_TERMS, _LABEL_TERMS, _CENTRAL, _BRIDGES = 10, 3, 3, 20
 # Memberships are flat if the median row's strongest is less than this above 1/C.
 _FLAT_LEAD = 0.1
 # An article bridges two clusters if the second reaches this share of the first.
 _BRIDGE_SHARE = 1 / 3
+_CONTROLS = re.compile(r"[\x00-\x20\x7f-\x9f\u2028-\u202e\ufffe\uffff]+")
 
 
 class Cluster(NamedTuple):
     """One cluster.
 
     Attributes:
-      label: Differs from every other cluster's.
+      label: Differs from every other cluster's, if possible in its first term.
       size: The number of articles whose strongest membership it is.
       fuzzy_size: The sum of its memberships.
-      terms: Its most distinctive terms.
+      terms: Its most distinctive terms, which begin with those of the label.
       central: The rows of its most central articles.
     """
 
@@ -38,6 +39,10 @@ class Cluster(NamedTuple):
     fuzzy_size: float
     terms: list[str]
     central: np.ndarray
+
+    @property
+    def short_label(self) -> str:
+        return shorten(self.label.split(", ")[0], 40)
 
 
 @dataclasses.dataclass(frozen=True, eq=False)
@@ -81,10 +86,12 @@ def stretch(x: np.ndarray, gain: float) -> np.ndarray:
     return wide / wide.sum(axis=1, keepdims=True)
 
 
-def connections(graph: Graph, rows: np.ndarray) -> np.ndarray:
+def connections(graph: Graph, rows: np.ndarray | slice) -> np.ndarray:
     """The number of links of each article and, under coupling, of the works it is coupled by."""
-    matrices = [matrix for matrix in (graph.links, graph.factor) if matrix is not None]
-    return np.sum([matrix.offsets[rows + 1] - matrix.offsets[rows] for matrix in matrices], axis=0)
+    counts = graph.links.offsets[1:][rows] - graph.links.offsets[:-1][rows]
+    if graph.factor is not None:
+        counts += graph.factor.offsets[1:][rows] - graph.factor.offsets[:-1][rows]
+    return np.asarray(counts)
 
 
 def names(graph: Graph, rows: np.ndarray) -> list[str]:
@@ -95,7 +102,8 @@ def names(graph: Graph, rows: np.ndarray) -> list[str]:
 
 def shorten(text: str, width: int) -> str:
     """One line of at most `width` characters, with no control character."""
-    line = re.sub(r"[\x00-\x20\x7f-\x9f\u2028-\u202e]+", " ", text[: width + 1]).strip()
+    line = text[: width + 1]
+    line = (line if line.isprintable() else _CONTROLS.sub(" ", line)).strip()
     return line if len(text) <= width else line[: width - 1].rstrip() + "…"
 
 
@@ -118,17 +126,14 @@ def _survey(result: Result) -> Overview:
     year_codes, years = _years(graph)
     strongest = np.full(graph.num_nodes, -1, np.min_scalar_type(-width - 1))
     centrality, bridging = np.zeros((2, graph.num_nodes), np.float32)
-    totals, overlap, by_year = (
-        np.zeros(width),
-        np.zeros((width, width)),
-        np.zeros((len(years), width)),
-    )
+    totals, overlap = np.zeros(width), np.zeros((width, width))
+    by_year = np.zeros((len(years), width))
     step = max(_BLOCK_CELLS // width, 1)
     for start in range(0, graph.num_nodes, step):
         rows = start + np.flatnonzero(placed[start : start + step])
         x = result.memberships[rows]
         strongest[rows] = x.argmax(axis=1)
-        totals += x.sum(axis=0)
+        totals += np.einsum("ik->k", x)
         x = stretch(x, gain)
         overlap += _sum_by(strongest[rows], width, x)
         by_year += _sum_by(year_codes[rows], len(years), x)
@@ -159,11 +164,10 @@ def _gain(result: Result) -> float:
 
 def median_lead(result: Result) -> float:
     """How far the strongest membership of the median placed article is above 1/C."""
-    rows = np.flatnonzero(result.placed)
-    if not len(rows):
-        return 0.0
-    strongest = result.memberships[rows[:: len(rows) // 100_000 + 1]].max(axis=1)
-    return float(np.median(strongest)) - 1 / result.num_clusters
+    placed = result.placed
+    some = slice(None, None, np.count_nonzero(placed) // 20_000 + 1)
+    strongest = result.memberships[some].max(axis=1)[placed[some]]
+    return float(np.median(strongest)) - 1 / result.num_clusters if len(strongest) else 0.0
 
 
 def _years(graph: Graph) -> tuple[np.ndarray, np.ndarray]:
@@ -185,7 +189,15 @@ def _best(rows: np.ndarray, scores: np.ndarray, count: int) -> np.ndarray:
 
 def _terms(result: Result, rows: np.ndarray, gain: float) -> list[list[str]]:
     weights = stretch(result.memberships[rows], gain)
-    return distinctive_terms(result.graph.articles.iloc[rows], weights, _TERMS)
+    terms = distinctive_terms(result.graph.articles.iloc[rows], weights, _TERMS)
+    # The map shows first terms only, so each cluster leads with one of its own.
+    leads: set[str] = set()
+    for words in filter(None, terms):
+        lead = next((word for word in words if word not in leads), words[0])
+        words.remove(lead)
+        words.insert(0, lead)
+        leads.add(lead)
+    return terms
 
 
 def _labels(graph: Graph, terms: list[list[str]], central: list[np.ndarray]) -> list[str]:

@@ -9,7 +9,7 @@ import textwrap
 
 import matplotlib.figure
 import numpy as np
-from matplotlib import patheffects, ticker
+from matplotlib import ticker
 from matplotlib.axes import Axes
 from matplotlib.collections import EllipseCollection, LineCollection
 from matplotlib.colors import PowerNorm
@@ -21,12 +21,14 @@ from fuzzyjax.results.colours import palette
 from fuzzyjax.results.overview import overview, shorten
 from fuzzyjax.results.result import Result
 
+__all__ = ["plot_convergence", "plot_map", "plot_overlap", "plot_scores", "plot_years"]
+
 # Pictures with a row for each cluster name at most this many.
 MAX_ROWS = 80
 
 _INK, _GREY, _RULE = "#1c2430", "#5b6675", "#d9dde3"
 _WIDTH = 12.0
-_NAME_LENGTH = 52
+_NAME_LENGTH = 60
 
 
 def plot_map(result: Result, ax: Axes | None = None) -> Figure:
@@ -43,14 +45,16 @@ def plot_map(result: Result, ax: Axes | None = None) -> Figure:
     )
     circles.set(facecolor=drawn.colours, zorder=2)
     ax.add_collection(circles)
-    halo = [patheffects.withStroke(linewidth=3.5, foreground="white")]
-    for number, (cluster, (x, y)) in enumerate(zip(clusters, drawn.centres, strict=True), 1):
+    box = {"boxstyle": "round,pad=0.35", "facecolor": "white", "alpha": 0.88, "linewidth": 1.2}
+    edges = palette(len(clusters))
+    for number, (cluster, (x, y)) in enumerate(zip(clusters, drawn.anchors, strict=True), 1):
         if cluster.size:
-            label = textwrap.fill(shorten(f"{number}  {cluster.label}", 60), 22)
+            label = textwrap.fill(f"{number}  {cluster.short_label}", 24)
             text = ax.text(x, y, label if len(clusters) <= 20 else str(number), parse_math=False)
-            text.set(ha="center", va="center", color=_INK, weight="bold", size=9, path_effects=halo)
+            text.set(ha="center", va="center", color=_INK, size=11 if len(clusters) <= 10 else 8)
+            text.set_bbox(box | {"edgecolor": edges[number - 1]})
     ax.update_datalim(np.r_[drawn.positions - size[:, None], drawn.positions + size[:, None]])
-    ax.autoscale_view()
+    ax.margins(0.02)
     ax.set_aspect("equal", "datalim")
     ax.set_axis_off()
     return figure
@@ -65,7 +69,7 @@ def plot_overlap(result: Result, ax: Axes | None = None) -> Figure:
     others = np.ma.masked_array(shares, np.eye(count, dtype=bool))
     scale = PowerNorm(0.8, 0, max(others.max(), 5))
     image = ax.imshow(others, cmap="Blues", norm=scale, aspect="auto", interpolation="none")
-    if count <= 16:
+    if count <= 20:
         for (row, column), share in np.ndenumerate(shares):
             if share >= 0.5:
                 ink = _GREY if row == column else "white" if scale(share) > 0.6 else _INK
@@ -94,27 +98,19 @@ def plot_years(result: Result, ax: Axes | None = None) -> Figure:
     edges = np.union1d(years.index - 0.5, years.index + 0.5)
     for row, colour in enumerate(palette(count)):
         sums = years[row].reindex((edges[:-1] + 0.5).astype(int), fill_value=0).to_numpy()
-        ax.stairs(
-            row + 0.4 - 0.8 * sums / (sums.max() or 1),
-            edges,
-            baseline=row + 0.4,
-            fill=True,
-            color=colour,
-        )
+        tops = row + 0.4 - 0.8 * sums / (sums.max() or 1)
+        ax.stairs(tops, edges, baseline=row + 0.4, fill=True, color=colour)
         peak = f"peak {sums.max():,.0f} in {years[row].idxmax()}"
         ax.text(1.01, row, peak, transform=ax.get_yaxis_transform(), va="center", c=_GREY, size=9)
     ax.hlines(np.arange(count) + 0.4, edges[0], edges[-1], color=_RULE, linewidth=0.8, zorder=0)
     ax.set(xlim=(edges[0], edges[-1]), ylim=(count - 0.5, -0.5))
-    ax.xaxis.set_major_locator(
-        ticker.MaxNLocator(9, steps=[1, 2, 5, 10], integer=True, min_n_ticks=1)
-    )
-    ax.xaxis.set_major_formatter("{x:.0f}")
+    _whole_numbers(ax)
     _name_rows(ax, result, range(count))
     return figure
 
 
 def plot_convergence(result: Result, ax: Axes | None = None) -> Figure:
-    """How far the loss was above its lowest value at each step."""
+    """How far the loss was above its lowest value at each step. Dotted lines begin stages."""
     figure, ax = _axes(ax, 2.8, left=1.0, bottom=0.6, top=0.15)
     history = np.asarray(result.history, np.float64)
     steps = np.flatnonzero(np.isfinite(history))
@@ -123,11 +119,21 @@ def plot_convergence(result: Result, ax: Axes | None = None) -> Figure:
         ax.set_yscale("log", nonpositive="mask")
         ax.yaxis.set_major_formatter("{x:g}")
         ax.yaxis.set_minor_locator(ticker.NullLocator())
-    ax.plot(steps, excess, color=palette(1)[0], marker="o" if len(steps) < 60 else "", markersize=3)
-    ax.xaxis.set_major_locator(ticker.MaxNLocator(integer=True, min_n_ticks=1))
-    ax.set_xlabel("Step", color=_GREY)
-    ax.set_ylabel("Loss above its lowest", color=_GREY)
-    ax.grid(color=_RULE, linewidth=0.6)
+    _curve(ax, steps, excess, "Step", "Loss above its lowest")
+    _mark(ax, result.options.get("stage_starts", [])[1:])
+    return figure
+
+
+def plot_scores(result: Result, ax: Axes | None = None) -> Figure:
+    """The Markov stability of each number of clusters that "auto" tried, and its choice."""
+    if not result.scores:
+        raise InputError('no numbers of clusters were compared; fit with num_clusters="auto"')
+    figure, ax = _axes(ax, 2.8, left=1.0, bottom=0.6, top=0.3)
+    counts, scores = np.array(sorted(result.scores.items())).T
+    _curve(ax, counts, scores, "Number of clusters", "Markov stability")
+    _mark(ax, [result.num_clusters])
+    place = {"transform": ax.get_xaxis_transform(), "ha": "center", "va": "bottom"}
+    ax.text(result.num_clusters, 1.01, f"chosen: {result.num_clusters}", place, c=_INK, size=9)
     return figure
 
 
@@ -145,18 +151,33 @@ def _axes(
 ) -> tuple[Figure, Axes]:
     """Margins are given, in inches, as working them out would draw each figure twice."""
     if ax is None:
-        box = (
-            left / _WIDTH,
-            bottom / height,
-            1 - (left + right) / _WIDTH,
-            1 - (bottom + top) / height,
-        )
-        ax = _Figure((_WIDTH, height)).add_axes(box)
+        across, up = 1 - (left + right) / _WIDTH, 1 - (bottom + top) / height
+        ax = _Figure((_WIDTH, height)).add_axes((left / _WIDTH, bottom / height, across, up))
     ax.spines[:].set_visible(False)
     ax.tick_params(length=0, pad=6, labelsize=9, labelcolor=_GREY)
     figure = ax.figure.figure
     assert isinstance(figure, Figure)
     return figure, ax
+
+
+def _curve(ax: Axes, x: np.ndarray, y: np.ndarray, x_name: str, y_name: str) -> None:
+    ax.plot(x, y, color=palette(1)[0], marker="o" if len(x) < 80 else "", markersize=3)
+    _whole_numbers(ax)
+    ax.set_xlabel(x_name, color=_GREY)
+    ax.set_ylabel(y_name, color=_GREY)
+    ax.grid(axis="y", color=_RULE, linewidth=0.6)
+
+
+def _mark(ax: Axes, places: list[int]) -> None:
+    lines = [[(x, 0), (x, 1)] for x in places]
+    marks = LineCollection(lines, colors=_GREY, linestyles=":", linewidths=0.8)
+    marks.set_transform(ax.get_xaxis_transform())
+    ax.add_collection(marks, autolim=False)
+
+
+def _whole_numbers(ax: Axes) -> None:
+    locator = ticker.MaxNLocator(9, steps=[1, 2, 5, 10], integer=True, min_n_ticks=1)
+    ax.xaxis.set(major_locator=locator, major_formatter="{x:.0f}")
 
 
 def _names_width(result: Result) -> float:

@@ -59,6 +59,12 @@ class Result:
         frame["id"] = self.graph.ids
         return frame.astype({name: "Int64" for name in ("cluster", "year") if name in frame})
 
+    def cluster_frame(self) -> pd.DataFrame:
+        """The columns of clusters.csv, with one row per cluster."""
+        from fuzzyjax.results.tables import cluster_table
+
+        return cluster_table(self).to_pandas()
+
     def save(
         self,
         directory: str | os.PathLike[str],

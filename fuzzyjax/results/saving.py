@@ -16,7 +16,7 @@ from fuzzyjax.results.vosviewer import vosviewer_json
 
 def save(result: Result, directory: Path, overwrite: bool, source: dict[str, Any] | None) -> None:
     """See `Result.save`."""
-    # The two large files are written outside Python's lock, so they go beside the rest.
+    # The work that grows with the graph runs outside Python's lock, so it goes beside the rest.
     with (
         folder.staged(directory, overwrite) as staging,
         concurrent.futures.ThreadPoolExecutor() as pool,
@@ -24,16 +24,15 @@ def save(result: Result, directory: Path, overwrite: bool, source: dict[str, Any
         jobs = [
             pool.submit(job, result, staging) for job in (tables.write_memberships, write_archive)
         ]
-        drawn = article_map(result)
-        summary = summarise(result) | {
-            "fingerprint": result.graph.fingerprint,
-            "source": plain(source),
-        }
+        fingerprint = pool.submit(lambda: result.graph.fingerprint)
+        drawn, source = article_map(result), plain(source)
+        inputs = [Path(str(path)).name for path in (source or {}).get("inputs", [])]
         texts = {
-            "report.html": report_html(result, drawn),
+            "report.html": report_html(result, drawn, inputs),
             "vosviewer.json": json.dumps(vosviewer_json(result, drawn), separators=(",", ":")),
-            folder.SUMMARY: json.dumps(summary, indent=2),
         }
+        summary = summarise(result) | {"fingerprint": fingerprint.result(), "source": source}
+        texts[folder.SUMMARY] = json.dumps(summary, indent=2)
         for name, text in texts.items():
             (staging / name).write_bytes(f"{text}\n".encode(errors="replace"))
         tables.write_csv([tables.cluster_table(result)], staging / "clusters.csv")

@@ -1,6 +1,7 @@
 """Finds the words and phrases that set each cluster's articles apart."""
 
 import collections
+import itertools
 import re
 from collections.abc import Iterator
 
@@ -8,95 +9,126 @@ import numpy as np
 import pandas as pd
 import scipy.sparse
 
+from fuzzyjax.results.stop_words import STOP_WORDS
+
 _MAX_CHARACTERS = 400
 _MAX_WORDS = 4
-_CANDIDATES = 80
+_CANDIDATES = 150
+# A phrase replaces a term in it if it has this share of the term's score.
+_PHRASE_SHARE = 0.3
 _TOKEN = re.compile(r"[^\W_]+(?:[-'\u2019][^\W_]+)*|\S")
 _MARKUP = re.compile(r"</?(?:i|b|em|sub|sup|scp|p)>|&\w+;|\\[a-zA-Z]+")
-_FUNCTION_WORDS = """
-    a about above across after against all along also among an and any are as at based be because
-    been before being between beyond both but by can could did do does due during each either et
-    following for from has have here how however if in including into is it its may more most near new no non
-    nor not of on one only onto or other our over per should so some such than that the their them
-    then there these they this those three through to toward towards two under up upon use used
-    using versus via vs was we were what when where whether which while who why will with within
-    without would you your
-    das de del der des die du ein eine el en für la las le les los mit para por sur und une von zur
-"""
-_EMPTY_WORDS = """
-    abstract analysis approach article associated case comparison different effect effects evidence
-    findings ii iii impact influence investigation novel paper present propose proposed related
-    results role show studies study
-"""
-_STOP_WORDS = frozenset(_FUNCTION_WORDS.split() + _EMPTY_WORDS.split())
+_ENDING = re.compile(r"['\u2019]s$|(?<=\w\w[^sui])s$")
 
-_Term = tuple[str, ...]
+_Stems = tuple[str, ...]
 
 
 def distinctive_terms(articles: pd.DataFrame, weights: np.ndarray, count: int) -> list[list[str]]:
     """Up to `count` terms for each column of `weights`, the best first, with no word twice.
 
     A term scores p log(p / q), where p is the weighted share of the cluster's articles that use it
-    and q that of the other articles.
+    and q that of the other articles. Adjectives, told by seldom ending a phrase, count for less.
     """
-    uses, terms, spellings = _index(articles)
-    totals, everywhere = weights.sum(axis=0), uses.sum(axis=0)
+    index = _Index(articles)
+    totals, everywhere = weights.sum(axis=0), index.uses.sum(axis=1)
+    nominal = (index.final / 0.3).clip(0.2, 1)
     found = []
     for column, total in zip(weights.T, totals, strict=True):
-        inside = column @ uses
+        inside = index.uses @ column
         p = inside / max(total, 1)
         q = (everywhere - inside + 1) / (totals.sum() - total + 1)
-        scores = np.where(inside > 1, p * np.log(np.maximum(p / q, 1)), 0)
-        best = np.argsort(-scores, kind="stable")[:_CANDIDATES]
-        chosen = _choose({terms[j]: inside[j] for j in best if scores[j] > 0}, count)
-        found.append([" ".join(spellings[term]) for term in chosen])
+        scores = np.where(inside > 1, nominal * p * np.log(np.maximum(p / q, 1)), 0)
+        best = np.flatnonzero(scores)
+        best = best[np.argsort(-scores[best], kind="stable")[:_CANDIDATES]]
+        terms = {index.stems(term): term for term in best}
+        chosen = _choose({stems: scores[term] for stems, term in terms.items()})
+        found.append([index.spell(terms[stems]) for stems in itertools.islice(chosen, count)])
     return found
 
 
-def _choose(candidates: dict[_Term, float], count: int) -> list[_Term]:
-    """Takes terms in order, each as the longest phrase that accounts for 40% of its uses."""
-    chosen: list[_Term] = []
+def _choose(scores: dict[_Stems, float]) -> Iterator[_Stems]:
+    """Takes terms in order, each grown into a longer phrase while one scores well enough."""
     used: set[str] = set()
-    for term, uses in candidates.items():
-        if len(chosen) < count and used.isdisjoint(_parts(term)):
-            phrases = [
-                other
-                for other, other_uses in candidates.items()
-                if other_uses >= 0.4 * uses
-                and {*term} <= {*other}
-                and used.isdisjoint(_parts(other))
-            ]
-            chosen.append(max(phrases, key=len))
-            used.update(_parts(chosen[-1]))
-    return chosen
+    for term in scores:
+        if used.isdisjoint(_parts(term)):
+            least = _PHRASE_SHARE * scores[term]
+            for other in sorted(scores, key=len):
+                if scores[other] >= least and {*term} < {*other} and used.isdisjoint(_parts(other)):
+                    term = other
+            used.update(_parts(term))
+            yield term
 
 
-def _parts(term: _Term) -> list[str]:
-    """The words of a term, cut so that "cerebellum" and "cerebellar" count as one."""
-    return [part[:7] for word in term for part in word.split("-")]
+def _parts(term: _Stems) -> list[str]:
+    """What no other term may share: the start of each word, and a long phrase's acronym."""
+    parts = [part[:7] for word in term for part in word.split("-")]
+    return [*parts, _stem("".join(part[:1] for part in parts))] if len(parts) > 2 else parts
 
 
-def _index(
-    articles: pd.DataFrame,
-) -> tuple[scipy.sparse.csr_array, list[_Term], dict[_Term, _Term]]:
-    """Which article uses which term, the terms used twice or more, and their usual spellings."""
-    stems: dict[str, str] = {}
-    spelled: collections.Counter[tuple[_Term, _Term]] = collections.Counter()
-    rows = []
-    for text in _texts(articles):
-        phrases = dict(_phrases(text, stems))
-        spelled.update(phrases.items())
-        rows.append(list(phrases))
-    counts = collections.Counter(term for row in rows for term in row)
-    columns = {term: j for j, term in enumerate(t for t, n in counts.items() if n > 1)}
-    spellings = {term: words for (term, words), _ in reversed(spelled.most_common())}
-    kept = [[columns[term] for term in row if term in columns] for row in rows]
-    offsets = np.cumsum([0, *map(len, kept)])
-    indices = np.array([j for row in kept for j in row], np.int32)
-    uses = scipy.sparse.csr_array(
-        (np.ones(len(indices)), indices, offsets), shape=(len(rows), len(columns))
-    )
-    return uses, list(columns), spellings
+class _Index:
+    """The terms of the articles: runs of up to four words with no punctuation or stop word.
+
+    Attributes:
+      uses: Terms x articles, with ones.
+      final: For each term, the share of its occurrences that no further word follows.
+    """
+
+    def __init__(self, articles: pd.DataFrame) -> None:
+        texts = [_TOKEN.findall(f"{text};") for text in _texts(articles)]
+        owners = np.repeat(np.arange(len(texts)), np.fromiter(map(len, texts), int))
+        self._tokens, self._words = pd.factorize(np.array([*itertools.chain(*texts)], object))
+        self._stems = np.array([_stem(word.lower()) or None for word in self._words], object)
+        stems = pd.factorize(self._stems)[0][self._tokens]
+        self._terms, self._starts, self._lengths = _occurrences(stems)
+        self._first = np.unique(self._terms, return_index=True)[1]
+        self._capitals = _capitals(self._words, self._tokens, stems >= 0)
+        self.uses = scipy.sparse.csr_array(
+            (np.ones(len(self._terms)), (self._terms, owners[self._starts])),
+            shape=(len(self._first), len(texts)),
+        ).sign()
+        ends = stems[self._starts + self._lengths] < 0
+        self.final = np.bincount(self._terms, ends) / np.bincount(self._terms)
+
+    def stems(self, term: int) -> _Stems:
+        return tuple(self._stems[self._tokens_of(self._first[term])])
+
+    def spell(self, term: int) -> str:
+        """The commonest form among the term's first occurrences."""
+        stop = min(self._first[term] + 50, np.searchsorted(self._terms, term, "right"))
+        forms = collections.Counter(
+            " ".join(self._words[self._tokens_of(occurrence)]).lower()
+            for occurrence in range(self._first[term], stop)
+        )
+        return " ".join(self._capitals.get(w, w) for w in forms.most_common(1)[0][0].split())
+
+    def _tokens_of(self, occurrence: int) -> np.ndarray:
+        return self._tokens[self._starts[occurrence] :][: self._lengths[occurrence]]
+
+
+def _occurrences(stems: np.ndarray) -> np.ndarray:
+    """The term, start and length of each occurrence of a repeated term, sorted by term."""
+    starts, found, total = np.arange(len(stems)), [], 0
+    terms = np.zeros(len(stems), np.int64)
+    for length in range(1, _MAX_WORDS + 1):
+        last = stems[starts + length - 1]
+        starts, terms = starts[last >= 0], (terms * len(stems) + last)[last >= 0]
+        repeated = pd.Series(terms).duplicated(keep=False).to_numpy()
+        starts, (terms, distinct) = starts[repeated], pd.factorize(terms[repeated])
+        found.append(np.stack([total + terms, starts, np.full(len(starts), length)]))
+        total += len(distinct)
+    table = np.hstack(found)
+    return table[:, np.argsort(table[0], kind="stable")]
+
+
+def _capitals(words: np.ndarray, tokens: np.ndarray, is_content: np.ndarray) -> dict[str, str]:
+    """The usual spelling of each word. A first capital counts only amid lower-case words."""
+    is_lower = np.array([word.islower() for word in words], bool)[tokens]
+    amid = np.roll(is_lower, 1) & np.roll(is_lower & is_content, -1)
+    trusted, everywhere = np.bincount(tokens, amid), np.bincount(tokens)
+    initial = np.array([w in (w.title(), w.capitalize()) and not w.isupper() for w in words], bool)
+    votes = trusted + np.where(initial & (trusted == 0), 0, 0.01 * everywhere)
+    order = np.argsort(votes, kind="stable")
+    return {word.lower(): word for word in words[order[votes[order] > 0]]}
 
 
 def _texts(articles: pd.DataFrame) -> Iterator[str]:
@@ -111,24 +143,8 @@ def _calm(text: str) -> str:
     return _MARKUP.sub(" ", text.lower() if text.isupper() else text)
 
 
-def _phrases(text: str, stems: dict[str, str]) -> Iterator[tuple[_Term, _Term]]:
-    """Each run of words between punctuation and stop words: as stems, and as it is spelled."""
-    term: _Term = ()
-    words: _Term = ()
-    for word in _TOKEN.findall(text):
-        if word not in stems:
-            stems[word] = _stem(word.lower())
-        if not stems[word]:
-            term = words = ()
-            continue
-        term = (*term[1 - _MAX_WORDS :], stems[word])
-        words = (*words[1 - _MAX_WORDS :], word.lower() if word.istitle() else word)
-        for start in range(len(term)):
-            yield term[start:], words[start:]
-
-
 def _stem(word: str) -> str:
     """The singular of a word, roughly, or "" for what cannot be part of a term."""
-    if not 1 < len(word) <= 40 or word in _STOP_WORDS or not any(map(str.isalpha, word)):
+    if not 1 < len(word) <= 40 or word in STOP_WORDS or not any(map(str.isalpha, word)):
         return ""
-    return re.sub(r"['\u2019]s$|(?<=\w\w[^sui])s$", "", re.sub(r"(?<=\w\w)ies$", "y", word))
+    return f"{word[:-3]}y" if len(word) > 4 and word.endswith("ies") else _ENDING.sub("", word)

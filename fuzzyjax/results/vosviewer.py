@@ -1,9 +1,10 @@
 """The map as a JSON file that VOSviewer opens."""
 
 import html
-import math
+import re
 from typing import Any
 
+import numpy as np
 import pandas as pd
 
 from fuzzyjax.results import colours
@@ -12,15 +13,24 @@ from fuzzyjax.results.overview import connections, names, overview, shorten
 from fuzzyjax.results.result import Result
 from fuzzyjax.results.tables import decimals
 
-_MAX_CLUSTER = 1000
+# Past this many clusters, labels in the names of the scores would be most of the file.
+_MAX_LABELLED = 64
 _DESCRIBED = ("title", "authors", "journal", "year")
+# VOSviewer tells the kind of a field by these words anywhere in its name.
+_RESERVED = re.compile("cluster|weight", re.IGNORECASE)
+# It trims an item's id, and turns such text into a number or nothing, but leaves a link's as it is.
+_MISREAD = re.compile(
+    r"\s.*|.*\s|null|nan|[+-]?(infinity|[\d.]*(e[+-]?\d+)?)|0[box][\da-f]+",
+    re.IGNORECASE | re.DOTALL,
+)
+_EXACT_INTEGER = re.compile(r"0|[1-9][0-9]{0,14}")
 
 
 def vosviewer_json(result: Result, drawn: ArticleMap) -> dict[str, Any]:
     """The articles of the map, with their links and one score per cluster."""
-    clusters = overview(result).clusters[:_MAX_CLUSTER]
+    clusters = overview(result).clusters
     ids = _ids(result.graph.ids[drawn.rows])
-    links = zip(drawn.links.row, drawn.links.col, drawn.links.data.tolist(), strict=True)
+    links = zip(*(a.tolist() for a in (*drawn.links.coords, drawn.links.data)), strict=True)
     shades = (255 * colours.palette(len(clusters))).round().astype(int).tolist()
     return {
         "info": {
@@ -49,24 +59,28 @@ def vosviewer_json(result: Result, drawn: ArticleMap) -> dict[str, Any]:
 
 def _items(result: Result, drawn: ArticleMap, ids: list[Any]) -> list[dict[str, Any]]:
     view, rows = overview(result), drawn.rows
-    articles = result.graph.articles.iloc[rows].reindex(columns=_DESCRIBED)
-    # VOSviewer takes any field with "cluster" in its name for a clustering.
-    scores = [f"{number} {shorten(c.label, 32)}" for number, c in enumerate(view.clusters, 1)]
+    articles = result.graph.articles.iloc[rows].filter(_DESCRIBED).astype(object)
+    scores = [
+        f"{number} {_RESERVED.sub(lambda word: word[0].upper(), cluster.short_label)}"
+        if result.num_clusters <= _MAX_LABELLED
+        else str(number)
+        for number, cluster in enumerate(view.clusters, 1)
+    ]
     x = result.memberships[rows].round((decimals(result) or 20) - 4)
     columns = {
         "id": ids,
         "label": [shorten(name, 200) for name in names(result.graph, rows)],
-        "description": [_description(fields) for fields in articles.itertuples(name=None)],
+        "description": [_description(fields) for fields in articles.reset_index().to_numpy(object)],
         "x": drawn.positions[:, 0].round(2).tolist(),
         "y": drawn.positions[:, 1].round(2).tolist(),
-        "cluster": [min(k + 1, _MAX_CLUSTER) for k in view.strongest[rows].tolist()],
+        "cluster": [k + 1 for k in view.strongest[rows].tolist()],
         "weights": [{"Connections": n} for n in connections(result.graph, rows).tolist()],
         "scores": [dict(zip(scores, row, strict=True)) for row in x.tolist()],
     }
     return [dict(zip(columns, item, strict=True)) for item in zip(*columns.values(), strict=True)]
 
 
-def _description(fields: tuple[Any, ...]) -> str:
+def _description(fields: np.ndarray) -> str:
     """HTML, in which braces would be VOSviewer's placeholders."""
     key, *others = fields
     lines = [shorten(str(field), 400) for field in (*others, key) if not pd.isna(field)]
@@ -74,15 +88,8 @@ def _description(fields: tuple[Any, ...]) -> str:
 
 
 def _ids(index: pd.Index) -> list[Any]:
-    """The articles' own, unless VOSviewer would lose some: it reads "007" as 7, "null" as none."""
-    ids = [str(key) for key in index]
-    read = {_as_read(key) for key in ids} - {None}
-    return ids if len(read) == len(ids) else list(range(1, len(ids) + 1))
-
-
-def _as_read(key: str) -> str | float | None:
-    try:
-        number = float(key)
-    except ValueError:
-        return None if key.strip().lower() in ("", "null") else key
-    return None if math.isnan(number) else number
+    """The articles' own, unless VOSviewer would misread one, as it does "007" and "null"."""
+    ids = [str(key) for key in index.tolist()]
+    if any(_MISREAD.fullmatch(key) and not _EXACT_INTEGER.fullmatch(key) for key in ids):
+        return list(range(1, len(ids) + 1))
+    return ids

@@ -6,11 +6,19 @@ from scipy.sparse.csgraph import connected_components
 
 from fuzzyjax.data.csr import Csr
 from fuzzyjax.data.graph import Graph
-from fuzzyjax.results import Result
+from fuzzyjax.results.result import Result
 from fuzzyjax.status import Status
 
 TOPICS = ["coral reef", "black hole", "protein folding"]
 FILLERS = ["analysis", "survey", "theory", "model", "data", "growth", "origin"]
+HOSTILE = [
+    "<img src=x onerror=alert(1)>",
+    "</script><script>alert(2)</script>",
+    "=1+1",
+    "<!--<script>",
+    "{{ 7 * 7 }} {id} $\\frac$",
+    "\"' &amp; é 中文",
+]
 
 
 def _graph(links, ids=None, factor=None, **columns):
@@ -77,3 +85,29 @@ def make_fields():
 @pytest.fixture(scope="session")
 def fields():
     return _fields()
+
+
+@pytest.fixture(scope="session")
+def hostile():
+    """Rows 0 to 5 and the bridge have hostile ids and titles, and so has all the other text."""
+    texts = dict(enumerate(HOSTILE))
+    result = _fields(
+        ids=texts,
+        titles=texts | {36: HOSTILE[0] + HOSTILE[1]},
+        options={HOSTILE[0]: HOSTILE[1]},
+        warnings=(HOSTILE[0],),
+    )
+    result.graph.articles["authors"] = HOSTILE[0]
+    result.graph.account["warnings"] = [HOSTILE[1]]
+    return result
+
+
+@pytest.fixture(scope="session")
+def large():
+    """900 articles in a ring, in clusters of 600, 297 and 3. Row 500 is also linked to 700-799."""
+    rows = np.arange(900)
+    links = np.zeros((900, 900))
+    links[rows, (rows + 1) % 900] = links[500, 700:800] = 1
+    x = np.eye(3)[np.searchsorted([600, 897], rows, "right")]
+    x[500] = [0.5, 0.5, 0]
+    return _result(_graph(np.maximum(links, links.T)), x)

@@ -1,11 +1,14 @@
 import errno
 import json
+import signal
+import subprocess
+import sys
 from pathlib import Path
 
 import pytest
 
 from fuzzyjax.errors import InputError
-from fuzzyjax.results import check_destination, folder, tables
+from fuzzyjax.results import folder, tables
 
 
 def content(directory):
@@ -44,12 +47,12 @@ def test_only_an_earlier_result_is_replaced_and_only_when_asked(tmp_path):
 def test_what_is_in_the_way_is_refused_early(tmp_path):
     (tmp_path / "clusters.csv").write_text("the user's own")
     with pytest.raises(InputError, match=r"already holds clusters\.csv"):
-        check_destination(tmp_path, False)
+        folder.check_destination(tmp_path, False)
     with pytest.raises(InputError, match="not a folder"):
-        check_destination(tmp_path / "clusters.csv" / "out", True)
+        folder.check_destination(tmp_path / "clusters.csv" / "out", True)
     (tmp_path / "report.html").mkdir()
     with pytest.raises(InputError, match="is a folder"):
-        check_destination(tmp_path, True)
+        folder.check_destination(tmp_path, True)
 
 
 def test_a_full_disk_leaves_the_earlier_result(fields, tmp_path, monkeypatch):
@@ -84,3 +87,18 @@ def test_a_save_cut_short_is_never_a_mix_and_can_be_redone(tmp_path, monkeypatch
     assert ("summary.json" in left) == (len(left) == 3)
     write(tmp_path, "again", overwrite="summary.json" in left)
     assert [path.read_text() for path in tmp_path.iterdir()] == ["again"] * 3
+
+
+def test_a_killed_save_leaves_the_earlier_result_and_is_swept_up(tmp_path):
+    script = """if True:
+        import os, pathlib, signal, sys
+        from fuzzyjax.results import folder
+        with folder.staged(pathlib.Path(sys.argv[1]), True) as staging:
+            (staging / "memberships.csv").write_text("half")
+            os.kill(os.getpid(), signal.SIGKILL)
+    """
+    write(tmp_path, "old")
+    assert subprocess.run([sys.executable, "-c", script, tmp_path]).returncode == -signal.SIGKILL
+    assert list(content(tmp_path).values()) == [b"old"] * 3
+    write(tmp_path, "new", overwrite=True)
+    assert [path.read_text() for path in tmp_path.iterdir()] == ["new"] * 3

@@ -120,3 +120,8 @@ def test_a_complement_is_no_match():
 def test_mistakes_are_named(call, cause):
     with pytest.raises(InputError, match=cause):
         call()
+
+
+def test_modularity_takes_a_matrix():
+    pairs = np.kron(np.eye(2), 1 - np.eye(2))
+    assert measures.fuzzy_modularity(pairs, np.eye(2)[[0, 0, 1, 1]]) == pytest.approx(0.5)

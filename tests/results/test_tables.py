@@ -69,3 +69,13 @@ def test_frame(fields):
     assert frame.loc["W12", ["cluster", "cluster_2", "year"]].tolist() == [2, 1, 2000]
     assert frame["cluster"].isna().tolist() == frame["reason"].notna().tolist()
     assert frame["cluster_3"].sum() == 12
+
+
+def test_formulas_stay_text_in_the_clusters(make_graph, make_result, tmp_path):
+    graph = make_graph(1 - np.eye(2), ids=["=1+1", "é"], title=["@SUM(A1)", None])
+    make_result(graph, np.eye(2)).save(tmp_path)
+    assert (tmp_path / "clusters.csv").read_bytes().startswith(codecs.BOM_UTF8 + b"cluster,label,")
+    assert [list(row.values()) for row in read(tmp_path / "clusters.csv")] == [
+        ["1", "around @SUM(A1)", "1", "1", "", "'@SUM(A1)", "'=1+1"],
+        ["2", "around é", "1", "1", "", "é", "é"],
+    ]

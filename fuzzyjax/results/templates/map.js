@@ -17,7 +17,7 @@ class ArticleMap {
       return edges.length ? [Math.min(...edges), Math.max(...edges)] : [-1, 1];
     };
     const [[left, right], [bottom, top]] = [range(0), range(1)];
-    this.fitted = Math.min((width - 70) / (right - left), (height - 50) / (top - bottom), 16);
+    this.fitted = Math.min((0.92 * width) / (right - left), (height - 50) / (top - bottom), 16);
     this.scale = this.fitted;
     this.middle = [(left + right) / 2, (bottom + top) / 2];
     this.canvas.width = width * devicePixelRatio;
@@ -73,7 +73,7 @@ class ArticleMap {
     };
     context.setTransform(devicePixelRatio, 0, 0, devicePixelRatio, 0, 0);
     context.clearRect(0, 0, this.canvas.clientWidth, this.canvas.clientHeight);
-    const faint = Math.min(0.4, 10 / Math.sqrt(data.links.length + 1));
+    const faint = Math.min(0.4, this.canvas.clientWidth / 110 / Math.sqrt(data.links.length + 1));
     this.paintLinks(points, data.links, this.opacity ? faint / 3 : faint);
     points.forEach((_, i) => {
       context.globalAlpha = this.opacity ? this.opacity(i) : 1;
@@ -85,7 +85,7 @@ class ArticleMap {
     if (isChosen) this.paintLinks(points, data.links.filter((l) => l.includes(this.chosen)), 1);
     context.globalAlpha = 1;
     context.strokeStyle = "#1c2430";
-    context.lineWidth = isChosen ? 2.5 : 1.1;
+    context.lineWidth = isChosen ? 2.5 : Math.min(this.scale / 2, 1.3);
     for (const i of isChosen ? [this.chosen] : this.opacity ? [] : data.bridges) {
       circle(i, isChosen ? 3 : 0.5);
       context.stroke();
@@ -107,11 +107,11 @@ class ArticleMap {
   /** Every cluster gets its number, and its first term if that covers no other's. */
   paintLabels() {
     const { context, data } = this;
-    const size = data.labels.length > 30 ? 11 : 13;
+    const size = data.labels.length > 30 || this.canvas.clientWidth < 500 ? 11 : 13;
     context.font = `600 ${size}px ${getComputedStyle(this.canvas).fontFamily}`;
     Object.assign(context, { textAlign: "center", textBaseline: "middle" });
     const tag = (k, text) => {
-      const [x, y] = this.project(data.centres[k]);
+      const [x, y] = this.project(data.anchors[k]);
       return { text, x, y, width: context.measureText(text).width + size };
     };
     const height = size + 8;
@@ -121,8 +121,10 @@ class ArticleMap {
     const tags = clusters.map((k) => tag(k, `${k + 1}`));
     const isCrowded = clusters.length > 30 * (this.scale / this.fitted) ** 2;
     clusters.forEach((k, n) => {
-      const long = tag(k, `${k + 1}  ${data.labels[k].split(", ")[0]}`);
-      if (!isCrowded && !tags.some((other, m) => m !== n && clash(long, other))) tags[n] = long;
+      const long = tag(k, `${k + 1}  ${data.tags[k]}`);
+      const fits = long.x > long.width / 2 && long.x + long.width / 2 < this.canvas.clientWidth;
+      const isFree = !tags.some((other, m) => m !== n && clash(long, other));
+      if (fits && isFree && !isCrowded) tags[n] = long;
     });
     for (const { text, x, y, width } of tags) {
       context.fillStyle = "#ffffffe6";

@@ -77,7 +77,8 @@ search.oninput = () => {
   const ranks = new Map(hits.map((i) => [i, isExact(i) ? 1e12 : data.connections[i]]));
   hits.sort((i, j) => ranks.get(j) - ranks.get(i));
   const more = hits.length > MAX_LISTED ? `; the first ${MAX_LISTED} are listed` : "";
-  list(hits, `${hits.length.toLocaleString("en")} found${more}`);
+  const among = data.partial ? ` among the ${searched.length.toLocaleString("en")} in this page` : "";
+  list(hits, `${hits.length.toLocaleString("en")} found${among}${more}`);
   atlas.opacity = (i) => (ranks.has(i) ? 1 : 0.1);
 };
 
@@ -95,9 +96,9 @@ search.oninput = () => {
   };
 });
 
-document.querySelectorAll("#bridges td a").forEach((link, n) => {
-  link.onclick = () => pin(data.bridges[n]);
-});
+for (const link of document.querySelectorAll("[data-article]")) {
+  link.onclick = () => pin(Number(link.dataset.article));
+}
 
 let dragged = 0;
 atlas.canvas.onpointerdown = () => (dragged = 0);

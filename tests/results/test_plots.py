@@ -1,0 +1,39 @@
+import dataclasses
+
+import numpy as np
+import pytest
+from matplotlib.figure import Figure
+
+import fuzzyjax
+from fuzzyjax import plots
+
+
+@pytest.mark.parametrize("name", plots.__all__)
+def test_each_plot_shows_itself_or_draws_into_given_axes(make_graph, make_result, name):
+    graph = make_graph(1 - np.eye(4), ids=[r"$\frac$", "b", "c", "d"], year=[1999, 2001] * 2)
+    result = make_result(graph, np.eye(2)[[0, 0, 1, 1]], scores={2: 0.4, 3: 0.3})
+    assert getattr(plots, name)(result)._repr_png_().startswith(b"\x89PNG")
+    figure = Figure()
+    unused, ax = figure.subplots(2)
+    assert getattr(plots, name)(result, ax) is figure
+    assert ax.has_data()
+    assert not unused.has_data()
+
+
+def test_plots_show_the_results_numbers(fields):
+    result = dataclasses.replace(fields, scores={4: 0.4, 2: 0.3, 3: 0.5})
+
+    def axes(plot):
+        return plot(result).axes[0]
+
+    assert axes(plots.plot_convergence).lines[0].get_ydata().tolist() == [2.5, 0.5, 0]
+    assert axes(plots.plot_scores).lines[0].get_xydata().tolist() == [[2, 0.3], [3, 0.5], [4, 0.4]]
+    assert axes(plots.plot_overlap).images[0].get_array()[0, 1] == pytest.approx(95 / 14)
+    assert axes(plots.plot_years).texts[0].get_text() == "peak 4 in 2000"
+    assert len(axes(plots.plot_map).collections[1].get_offsets()) == 38
+
+
+@pytest.mark.parametrize(("name", "remedy"), [("plot_years", "metadata"), ("plot_scores", "auto")])
+def test_a_plot_without_its_data_names_the_remedy(large, name, remedy):
+    with pytest.raises(fuzzyjax.InputError, match=remedy):
+        getattr(plots, name)(large)
