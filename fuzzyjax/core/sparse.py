@@ -7,6 +7,7 @@ chunk lands in place. Only the further chunks of long rows are scattered, a bloc
 from typing import NamedTuple
 
 import jax
+import jax.numpy as jnp
 from jax import lax
 
 
@@ -32,7 +33,22 @@ class Sparse(NamedTuple):
 
 
 def multiply(matrix: Sparse, x: jax.Array) -> jax.Array:
-    """`matrix @ x`."""
+    """`matrix @ x`.
+
+    XLA gathers narrow rows number by number, and rows of 16 or more as vectors. So rows of 2 or 4
+    travel as complex numbers, and rows of 8 to 15 are padded where the chunks are wide enough.
+    """
+    count = x.shape[1]
+    if count in (2, 4) and matrix.head.values is None and x.dtype == jnp.float32:
+        pairs = x.reshape(len(x), -1, 2)
+        product = _multiply(matrix, lax.complex(pairs[..., 0], pairs[..., 1]))
+        return jnp.stack([product.real, product.imag], axis=-1).reshape(-1, count)
+    if 8 <= count < 16 and matrix.head.columns.shape[1] > 8:
+        return _multiply(matrix, jnp.pad(x, ((0, 0), (0, 16 - count))))[:, :count]
+    return _multiply(matrix, x)
+
+
+def _multiply(matrix: Sparse, x: jax.Array) -> jax.Array:
     # Otherwise XLA may fuse the computation of x into the gathers, and repeat it for every entry.
     x = lax.optimization_barrier(x)
 

@@ -2,6 +2,7 @@
 
 import contextlib
 import dataclasses
+import logging
 import signal
 import threading
 import time
@@ -15,6 +16,8 @@ from fuzzyjax.errors import ClusteringWarning
 from fuzzyjax.fitting.checkpoint import Checkpoint, Progress
 from fuzzyjax.fitting.descent import Descent
 from fuzzyjax.solvers.sharding import agreed, anywhere
+
+LOG = logging.getLogger(__name__)
 
 # Each block allocates its buffers afresh, so very short ones waste time.
 _BLOCK_SECONDS = 2.0
@@ -58,8 +61,9 @@ class Supervisor:
                     return
                 began, before = time.perf_counter(), position.steps
                 descent.advance(block)
-                rate = (position.steps - before) / (time.perf_counter() - began)
-                block = _steps(max(seconds * rate, block / 2), 4 * block)
+                steps, took = position.steps - before, time.perf_counter() - began
+                LOG.info("%d steps in %.2f s, to step %d", steps, took, position.steps)
+                block = _steps(max(seconds * steps / took, block / 2), 4 * block)
 
     def _save(self, descent: Descent, progress: Progress) -> None:
         if self._checkpoint is None:

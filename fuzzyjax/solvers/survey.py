@@ -23,6 +23,7 @@ from fuzzyjax.solvers.sharding import Shards
 WALK_LENGTHS = (2, 3, 4, 6, 8, 12, 16, 24, 32, 48, 64)
 
 _SMOOTHING_STEPS = 20
+_STILL = 5e-4
 _SAMPLE = 1 << 15
 # The multiplications that one product may cost before the survey is narrowed.
 _EFFORT = 200_000_000
@@ -88,7 +89,7 @@ def sizes(shards: Shards, num_clusters: int) -> tuple[int, int]:
         0 if graph.factor is None else 2 * graph.factor.num_entries
     )
     affordable = _EFFORT // (entries + 8 * graph.num_nodes) // 16 * 16
-    width = max(min(affordable, 32), min(2 * num_clusters, 16))
+    width = max(min(affordable, 32), min(num_clusters * (1 if entries > _EFFORT else 2), 16))
     return width, max(min(affordable, max(256, 6 * num_clusters)), 2 * num_clusters)
 
 
@@ -96,6 +97,13 @@ class _Sample(NamedTuple):
     rows: np.ndarray
     owned: np.ndarray
     weights: np.ndarray
+
+
+class _Smoothing(NamedTuple):
+    x: jax.Array
+    picked: jax.Array
+    movement: jax.Array
+    steps: jax.Array
 
 
 def _sample(mass: np.ndarray) -> tuple[np.ndarray, np.ndarray]:
@@ -114,10 +122,22 @@ def _sample(mass: np.ndarray) -> tuple[np.ndarray, np.ndarray]:
 def _smooth(walk: Walk, x: jax.Array, sample: _Sample) -> jax.Array:
     """Rows keep unit length, so that a tight cluster cannot drown out a loose one."""
 
-    def step(_: int, x: jax.Array) -> jax.Array:
-        x = walk.step(x)
-        picked = across(jnp.where(sample.owned, x[sample.rows], 0), walk.similarity.axis)
-        x -= jnp.sum(sample.weights * lax.optimization_barrier(picked), axis=0, keepdims=True)
+    def unit(x: jax.Array) -> jax.Array:
         return x * lax.rsqrt(jnp.sum(x * x, axis=1, keepdims=True) + 1e-30)
 
-    return lax.fori_loop(0, _SMOOTHING_STEPS, step, x)
+    def step(state: _Smoothing) -> _Smoothing:
+        x = walk.step(state.x)
+        picked = across(jnp.where(sample.owned, x[sample.rows], 0), walk.similarity.axis)
+        picked = lax.optimization_barrier(picked)
+        mean = jnp.sum(sample.weights * picked, axis=0, keepdims=True)
+        picked = unit(picked - mean)
+        movement = jnp.sum(sample.weights * (picked - state.picked) ** 2)
+        return _Smoothing(unit(x - mean), picked, movement, state.steps + 1)
+
+    def moving(state: _Smoothing) -> jax.Array:
+        return (state.steps < _SMOOTHING_STEPS) & (state.movement > _STILL)
+
+    picked = jnp.zeros((len(sample.rows), x.shape[1]), x.dtype)
+    return lax.while_loop(
+        moving, step, _Smoothing(x, picked, jnp.ones((), x.dtype), jnp.int32(0))
+    ).x
