@@ -103,7 +103,8 @@ def _result(arrays: Mapping[str, np.ndarray], path: Path) -> Result:
 
 
 def _graph_arrays(graph: Graph) -> dict[str, Any]:
-    table, sink = pa.Table.from_pandas(graph.articles), pa.BufferOutputStream()
+    table = pa.Table.from_pandas(graph.articles.reset_index(names="id"), preserve_index=False)
+    sink = pa.BufferOutputStream()
     options = pa.ipc.IpcWriteOptions(compression="zstd")
     with pa.ipc.new_stream(sink, table.schema, options=options) as writer:
         writer.write_table(table)
@@ -124,7 +125,7 @@ def _graph(arrays: Mapping[str, np.ndarray], header: dict[str, Any]) -> Graph:
         )
 
     return Graph(
-        articles=pa.ipc.open_stream(pa.py_buffer(arrays["articles"])).read_pandas(),
+        articles=pa.ipc.open_stream(pa.py_buffer(arrays["articles"])).read_pandas().set_index("id"),
         links=matrix("links"),
         factor=matrix("factor") if "factor.offsets" in arrays else None,
         components=arrays["components"],

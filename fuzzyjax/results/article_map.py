@@ -3,7 +3,6 @@
 from typing import NamedTuple
 
 import numpy as np
-import pandas as pd
 import scipy.linalg
 import scipy.sparse
 import scipy.spatial
@@ -11,7 +10,8 @@ import scipy.spatial
 from fuzzyjax.data.csr import Csr
 from fuzzyjax.data.graph import Graph
 from fuzzyjax.results import colours
-from fuzzyjax.results.overview import Overview, connections, overview, sample, stretch
+from fuzzyjax.results.lookup import connections
+from fuzzyjax.results.overview import Overview, overview, sample, stretch
 from fuzzyjax.results.result import Result
 
 MAX_ARTICLES = 6_000
@@ -58,7 +58,7 @@ def article_map(result: Result) -> ArticleMap:
     links = _links(result.graph, rows)
     positions = _start(x, own, radii, centres, discs, links)
     positions = _separate(positions, 1.12 * radii, searches=12, pushes=4)
-    anchors = _anchors(positions, own, discs)
+    anchors = _anchors(positions, x, discs)
     return ArticleMap(rows, positions, radii, colours.blend(x), anchors, links)
 
 
@@ -71,23 +71,31 @@ def _centres(view: Overview, discs: np.ndarray) -> np.ndarray:
     vectors = scipy.linalg.eigh(degrees - affinity, degrees)[1][:, 1:3]
     centres = np.random.default_rng(0).normal(0, 0.05, (len(discs), 2))
     centres[:, : vectors.shape[1]] += vectors / vectors.std(axis=0)
-    centres *= 2 * np.linalg.norm(discs) + 1
+    centres *= (2 * np.linalg.norm(discs) + 1) / np.linalg.norm(centres, axis=1, keepdims=True)
     room = _GAP * discs + 0.25 * discs.mean() + 1
     walk = affinity / affinity.sum(axis=1, keepdims=True)
-    for pull in np.geomspace(0.2, 0.005, 120):
-        centres += pull * (walk @ centres - centres - (0.1, 0.35) * centres)
+    # Small and isolated clusters close in last, so they end at the rim and under nobody's bridges.
+    ties = (affinity.sum(axis=1) * (discs + 1))[:, None]
+    pace = 0.25 + 0.75 * ties / ties.max()
+    for pull in np.geomspace(0.2, 0.02, 120):
+        centres += pull * pace * (walk @ centres - centres - (0.2, 0.6) * centres)
         centres = _separate(centres - centres.mean(axis=0), room, searches=1, pushes=2)
-    centres = _separate(centres, room, searches=10, pushes=5)
-    # The long axis lies across the page.
-    return centres @ np.linalg.svd(centres - centres.mean(axis=0), full_matrices=False)[2].T
+    return _landscape(_separate(centres, room, searches=10, pushes=5))
 
 
-def _anchors(positions: np.ndarray, own: np.ndarray, discs: np.ndarray) -> np.ndarray:
-    """The middle of each cluster's articles, or above them if a label would hide them."""
-    middles = pd.DataFrame(positions).groupby(own).median().reindex(range(len(discs)), fill_value=0)
+def _landscape(points: np.ndarray) -> np.ndarray:
+    """Turns the long axis across the page, and stretches it to 1.6 times the other at least."""
+    _, (long, short), axes = np.linalg.svd(points - points.mean(axis=0), full_matrices=False)
+    return points @ axes.T * (max(1.6 * short / long, 1), 1)
+
+
+def _anchors(positions: np.ndarray, x: np.ndarray, discs: np.ndarray) -> np.ndarray:
+    """The middle of each cluster's strong members, or above them if a label would hide them."""
+    weights = (x / x.max(axis=0, initial=1e-9)) ** 8
+    middles = weights.T @ positions / (weights.sum(axis=0)[:, None] + 1e-9)
     height = np.ptp(positions[:, 1]) if len(positions) else 0
     lift = np.where(discs < 0.06 * height, discs + 0.015 * height, 0)
-    return middles.to_numpy() + np.outer(lift, (0, 1))
+    return middles + np.outer(lift, (0, 1))
 
 
 def _start(

@@ -1,7 +1,6 @@
 """What the tables, plots and report say about a result, worked out once from its placed rows."""
 
 import dataclasses
-import re
 import weakref
 from typing import NamedTuple
 
@@ -10,17 +9,17 @@ import pandas as pd
 import scipy.sparse
 
 from fuzzyjax.data.graph import Graph
+from fuzzyjax.results.lookup import connections, names, shorten, texts
 from fuzzyjax.results.result import Result
 from fuzzyjax.results.terms import distinctive_terms
 
 _BLOCK_CELLS = 1 << 21
 _TEXT_SAMPLE = 15_000
-_TERMS, _LABEL_TERMS, _CENTRAL, _BRIDGES = 10, 3, 3, 20
+_TERMS, _LABEL_TERMS, _CENTRAL, _BRIDGES = 10, 3, 5, 20
 # Memberships are flat if the median row's strongest is less than this above 1/C.
 _FLAT_LEAD = 0.1
 # An article bridges two clusters if the second reaches this share of the first.
 _BRIDGE_SHARE = 1 / 3
-_CONTROLS = re.compile(r"[\x00-\x20\x7f-\x9f\u2028-\u202e\ufffe\uffff]+")
 
 
 class Cluster(NamedTuple):
@@ -84,27 +83,6 @@ def stretch(x: np.ndarray, gain: float) -> np.ndarray:
         return x
     wide = np.maximum(gain * (x - x.mean(axis=1, keepdims=True)) + 1 / x.shape[1], 0)
     return wide / wide.sum(axis=1, keepdims=True)
-
-
-def connections(graph: Graph, rows: np.ndarray | slice) -> np.ndarray:
-    """The number of links of each article and, under coupling, of the works it is coupled by."""
-    counts = graph.links.offsets[1:][rows] - graph.links.offsets[:-1][rows]
-    if graph.factor is not None:
-        counts += graph.factor.offsets[1:][rows] - graph.factor.offsets[:-1][rows]
-    return np.asarray(counts)
-
-
-def names(graph: Graph, rows: np.ndarray) -> list[str]:
-    """The title of each article, or else its id."""
-    titles = graph.articles.iloc[rows].reindex(columns=["title"])["title"]
-    return [str(key if pd.isna(title) or title == "" else title) for key, title in titles.items()]
-
-
-def shorten(text: str, width: int) -> str:
-    """One line of at most `width` characters, with no control character."""
-    line = text[: width + 1]
-    line = (line if line.isprintable() else _CONTROLS.sub(" ", line)).strip()
-    return line if len(text) <= width else line[: width - 1].rstrip() + "…"
 
 
 def sample(strongest: np.ndarray, limit: int) -> np.ndarray:
@@ -188,8 +166,11 @@ def _best(rows: np.ndarray, scores: np.ndarray, count: int) -> np.ndarray:
 
 
 def _terms(result: Result, rows: np.ndarray, gain: float) -> list[list[str]]:
-    weights = stretch(result.memberships[rows], gain)
-    terms = distinctive_terms(result.graph.articles.iloc[rows], weights, _TERMS)
+    """From titles and keywords; the start of the abstract stands in for a missing title."""
+    graph, weights = result.graph, stretch(result.memberships[rows], gain)
+    titles = np.array(texts(graph, rows, "title"), object)
+    titles[titles == ""] = texts(graph, rows[titles == ""], "abstract")
+    terms = distinctive_terms([titles.tolist(), texts(graph, rows, "keywords")], weights, _TERMS)
     # The map shows first terms only, so each cluster leads with one of its own.
     leads: set[str] = set()
     for words in filter(None, terms):

@@ -9,7 +9,8 @@ import pandas as pd
 
 from fuzzyjax.results import colours
 from fuzzyjax.results.article_map import ArticleMap
-from fuzzyjax.results.overview import connections, overview, shorten
+from fuzzyjax.results.lookup import connections, shorten, texts
+from fuzzyjax.results.overview import overview
 from fuzzyjax.results.result import Result
 
 MAX_SEARCHED = 20_000
@@ -72,15 +73,11 @@ def _fixed(result: Result, drawn: ArticleMap) -> dict[str, Any]:
 
 def _articles(result: Result, rows: np.ndarray, width: int) -> dict[str, Any]:
     """One list per field. An article's shares alternate between cluster and membership."""
-    articles = result.graph.articles.iloc[rows]
-    widths = {"title": width, "authors": width // 4, "journal": width // 4, "year": 12}
+    widths = {"id": width, "title": width, "authors": width // 4, "journal": width // 4, "year": 12}
     fields: dict[str, list[Any]] = {
-        name: [
-            shorten(str(cell), widths[name])
-            for cell in articles[name].to_numpy(object, na_value="")
-        ]
-        for name in widths
-        if name in articles
+        name: [shorten(text, most) for text in texts(result.graph, rows, name)]
+        for name, most in widths.items()
+        if name == "id" or name in result.graph.articles
     }
     x, codes = result.memberships[rows], result.unplaced.codes[rows].tolist()
     order = np.argsort(-x, axis=1, kind="stable")[:, :_SHOWN_MEMBERSHIPS]
@@ -89,5 +86,4 @@ def _articles(result: Result, rows: np.ndarray, width: int) -> dict[str, Any]:
         [item for pair in zip(ks, values, strict=True) if pair[1] and code < 0 for item in pair]
         for ks, values, code in zip(order.tolist(), shares.tolist(), codes, strict=True)
     ]
-    fields["id"] = [shorten(str(key), width) for key in articles.index.tolist()]
     return fields | {"reason": codes, "connections": connections(result.graph, rows).tolist()}

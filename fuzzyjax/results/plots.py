@@ -18,7 +18,8 @@ from matplotlib.figure import Figure
 from fuzzyjax.errors import InputError
 from fuzzyjax.results.article_map import article_map
 from fuzzyjax.results.colours import palette
-from fuzzyjax.results.overview import overview, shorten
+from fuzzyjax.results.lookup import shorten
+from fuzzyjax.results.overview import overview
 from fuzzyjax.results.result import Result
 
 __all__ = ["plot_convergence", "plot_map", "plot_overlap", "plot_scores", "plot_years"]
@@ -33,7 +34,7 @@ _NAME_LENGTH = 60
 
 def plot_map(result: Result, ax: Axes | None = None) -> Figure:
     """The articles in blended cluster colours, those of several clusters between them."""
-    figure, ax = _axes(ax, 7.5, left=0.1, bottom=0.1, top=0.1)
+    figure, ax = _axes(ax, 7.0, left=0.1, bottom=0.1, top=0.1)
     drawn, clusters = article_map(result), overview(result).clusters
     ends = np.c_[drawn.links.row, drawn.links.col]
     ax.add_collection(
@@ -50,7 +51,7 @@ def plot_map(result: Result, ax: Axes | None = None) -> Figure:
     for number, (cluster, (x, y)) in enumerate(zip(clusters, drawn.anchors, strict=True), 1):
         if cluster.size:
             label = textwrap.fill(f"{number}  {cluster.short_label}", 24)
-            text = ax.text(x, y, label if len(clusters) <= 20 else str(number), parse_math=False)
+            text = ax.text(x, y, label if number <= 12 else str(number), parse_math=False)
             text.set(ha="center", va="center", color=_INK, size=11 if len(clusters) <= 10 else 8)
             text.set_bbox(box | {"edgecolor": edges[number - 1]})
     ax.update_datalim(np.r_[drawn.positions - size[:, None], drawn.positions + size[:, None]])

@@ -12,7 +12,8 @@ import numpy as np
 
 from fuzzyjax.results import colours
 from fuzzyjax.results.article_map import ArticleMap
-from fuzzyjax.results.overview import connections, names, overview, shorten
+from fuzzyjax.results.lookup import connections, names, shorten
+from fuzzyjax.results.overview import overview
 from fuzzyjax.results.page_data import page_data, percent_digits
 from fuzzyjax.results.result import Result
 from fuzzyjax.results.summary import summarise
@@ -101,7 +102,7 @@ def _pairs(overlap: np.ndarray) -> list[tuple[int, int, float]]:
 
 
 def _central(result: Result, drawn: ArticleMap) -> list[list[dict[str, Any]]]:
-    return [_described(result, drawn, cluster.central) for cluster in overview(result).clusters]
+    return [_described(result, drawn, cluster.central[:3]) for cluster in overview(result).clusters]
 
 
 def _described(result: Result, drawn: ArticleMap, rows: np.ndarray) -> list[dict[str, Any]]:

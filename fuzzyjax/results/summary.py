@@ -5,7 +5,8 @@ from typing import Any
 
 import numpy as np
 
-from fuzzyjax.results.overview import overview, shorten
+from fuzzyjax.results.lookup import shorten
+from fuzzyjax.results.overview import overview
 from fuzzyjax.results.result import Result
 from fuzzyjax.version import __version__
 

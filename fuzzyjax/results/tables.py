@@ -13,8 +13,9 @@ import pyarrow.compute as pc
 import pyarrow.csv
 import pyarrow.parquet
 
+from fuzzyjax.results.lookup import names, texts
 from fuzzyjax.results.measures import bridgeness
-from fuzzyjax.results.overview import median_lead, names, overview
+from fuzzyjax.results.overview import median_lead, overview
 from fuzzyjax.results.result import Result
 
 # With the header, this is the most that an Excel sheet holds.
@@ -45,7 +46,7 @@ def membership_table(
     if "title" in articles:
         columns["title"] = _text(articles["title"])
     if "year" in articles:
-        columns["year"] = pa.array(articles["year"].astype("Int64"))
+        columns["year"] = pa.array(articles["year"].array, from_pandas=True).cast(pa.int64())
     columns["reason"] = _text(reasons.categories).take(pa.array(reasons.codes, mask=~unplaced))
     return pa.table(columns)
 
@@ -61,7 +62,7 @@ def cluster_table(result: Result) -> pa.Table:
             "fuzzy_size": round(cluster.fuzzy_size, 4),
             "top_terms": "; ".join(cluster.terms),
             "central_articles": " | ".join(names(graph, cluster.central)),
-            "central_ids": " | ".join(map(str, graph.ids[cluster.central])),
+            "central_ids": " | ".join(texts(graph, cluster.central, "id")),
         }
         for number, cluster in enumerate(overview(result).clusters, 1)
     ]
@@ -78,7 +79,7 @@ def _text(values: pd.Series | pd.Index) -> pa.Array:
     """Any column as Arrow text, with its missing values kept."""
     if values.dtype == object:
         values = values.map(str, na_action="ignore")
-    return pa.array(values, from_pandas=True).cast(pa.large_string())
+    return pa.array(values.array, from_pandas=True).cast(pa.large_string())
 
 
 def write_memberships(result: Result, directory: Path) -> None:

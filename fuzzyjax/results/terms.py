@@ -23,13 +23,14 @@ _ENDING = re.compile(r"['\u2019]s$|(?<=\w\w[^sui])s$")
 _Stems = tuple[str, ...]
 
 
-def distinctive_terms(articles: pd.DataFrame, weights: np.ndarray, count: int) -> list[list[str]]:
+def distinctive_terms(fields: list[list[str]], weights: np.ndarray, count: int) -> list[list[str]]:
     """Up to `count` terms for each column of `weights`, the best first, with no word twice.
 
+    Each of `fields` has a text for every article, and `weights` a row.
     A term scores p log(p / q), where p is the weighted share of the cluster's articles that use it
     and q that of the other articles. Adjectives, told by seldom ending a phrase, count for less.
     """
-    index = _Index(articles)
+    index = _Index(fields)
     totals, everywhere = weights.sum(axis=0), index.uses.sum(axis=1)
     nominal = (index.final / 0.3).clip(0.2, 1)
     found = []
@@ -40,7 +41,7 @@ def distinctive_terms(articles: pd.DataFrame, weights: np.ndarray, count: int) -
         scores = np.where(inside > 1, nominal * p * np.log(np.maximum(p / q, 1)), 0)
         best = np.flatnonzero(scores)
         best = best[np.argsort(-scores[best], kind="stable")[:_CANDIDATES]]
-        terms = {index.stems(term): term for term in best}
+        terms = {index.stems(term): term for term in best.tolist()}
         chosen = _choose({stems: scores[term] for stems, term in terms.items()})
         found.append([index.spell(terms[stems]) for stems in itertools.islice(chosen, count)])
     return found
@@ -73,8 +74,8 @@ class _Index:
       final: For each term, the share of its occurrences that no further word follows.
     """
 
-    def __init__(self, articles: pd.DataFrame) -> None:
-        texts = [_TOKEN.findall(f"{text};") for text in _texts(articles)]
+    def __init__(self, fields: list[list[str]]) -> None:
+        texts = [_TOKEN.findall("".join(map(_clean, parts))) for parts in zip(*fields, strict=True)]
         owners = np.repeat(np.arange(len(texts)), np.fromiter(map(len, texts), int))
         self._tokens, self._words = pd.factorize(np.array([*itertools.chain(*texts)], object))
         self._stems = np.array([_stem(word.lower()) or None for word in self._words], object)
@@ -131,16 +132,10 @@ def _capitals(words: np.ndarray, tokens: np.ndarray, is_content: np.ndarray) -> 
     return {word.lower(): word for word in words[order[votes[order] > 0]]}
 
 
-def _texts(articles: pd.DataFrame) -> Iterator[str]:
-    """Title and keywords; the start of the abstract stands in for a missing title."""
-    fields = articles.reindex(columns=["title", "abstract", "keywords"]).to_numpy(object)
-    for title, abstract, keywords in fields:
-        parts = (title if isinstance(title, str) and title else abstract, keywords)
-        yield ";".join(_calm(part[:_MAX_CHARACTERS]) for part in parts if isinstance(part, str))
-
-
-def _calm(text: str) -> str:
-    return _MARKUP.sub(" ", text.lower() if text.isupper() else text)
+def _clean(text: str) -> str:
+    """Ends with punctuation, so that no phrase runs on into the next text."""
+    text = text[:_MAX_CHARACTERS]
+    return _MARKUP.sub(" ", text.lower() if text.isupper() else text) + " ;"
 
 
 def _stem(word: str) -> str:

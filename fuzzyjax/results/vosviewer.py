@@ -4,18 +4,16 @@ import html
 import re
 from typing import Any
 
-import numpy as np
-import pandas as pd
-
 from fuzzyjax.results import colours
 from fuzzyjax.results.article_map import ArticleMap
-from fuzzyjax.results.overview import connections, names, overview, shorten
+from fuzzyjax.results.lookup import connections, names, shorten, texts
+from fuzzyjax.results.overview import overview
 from fuzzyjax.results.result import Result
 from fuzzyjax.results.tables import decimals
 
 # Past this many clusters, labels in the names of the scores would be most of the file.
 _MAX_LABELLED = 64
-_DESCRIBED = ("title", "authors", "journal", "year")
+_DESCRIBED = ("title", "authors", "journal", "year", "id")
 # VOSviewer tells the kind of a field by these words anywhere in its name.
 _RESERVED = re.compile("cluster|weight", re.IGNORECASE)
 # It trims an item's id, and turns such text into a number or nothing, but leaves a link's as it is.
@@ -29,7 +27,7 @@ _EXACT_INTEGER = re.compile(r"0|[1-9][0-9]{0,14}")
 def vosviewer_json(result: Result, drawn: ArticleMap) -> dict[str, Any]:
     """The articles of the map, with their links and one score per cluster."""
     clusters = overview(result).clusters
-    ids = _ids(result.graph.ids[drawn.rows])
+    ids = _ids(texts(result.graph, drawn.rows, "id"))
     links = zip(*(a.tolist() for a in (*drawn.links.coords, drawn.links.data)), strict=True)
     shades = (255 * colours.palette(len(clusters))).round().astype(int).tolist()
     return {
@@ -59,7 +57,7 @@ def vosviewer_json(result: Result, drawn: ArticleMap) -> dict[str, Any]:
 
 def _items(result: Result, drawn: ArticleMap, ids: list[Any]) -> list[dict[str, Any]]:
     view, rows = overview(result), drawn.rows
-    articles = result.graph.articles.iloc[rows].filter(_DESCRIBED).astype(object)
+    fields = [texts(result.graph, rows, field) for field in _DESCRIBED]
     scores = [
         f"{number} {_RESERVED.sub(lambda word: word[0].upper(), cluster.short_label)}"
         if result.num_clusters <= _MAX_LABELLED
@@ -70,7 +68,7 @@ def _items(result: Result, drawn: ArticleMap, ids: list[Any]) -> list[dict[str, 
     columns = {
         "id": ids,
         "label": [shorten(name, 200) for name in names(result.graph, rows)],
-        "description": [_description(fields) for fields in articles.reset_index().to_numpy(object)],
+        "description": list(map(_description, *fields)),
         "x": drawn.positions[:, 0].round(2).tolist(),
         "y": drawn.positions[:, 1].round(2).tolist(),
         "cluster": [k + 1 for k in view.strongest[rows].tolist()],
@@ -80,16 +78,14 @@ def _items(result: Result, drawn: ArticleMap, ids: list[Any]) -> list[dict[str, 
     return [dict(zip(columns, item, strict=True)) for item in zip(*columns.values(), strict=True)]
 
 
-def _description(fields: np.ndarray) -> str:
+def _description(*fields: str) -> str:
     """HTML, in which braces would be VOSviewer's placeholders."""
-    key, *others = fields
-    lines = [shorten(str(field), 400) for field in (*others, key) if not pd.isna(field)]
+    lines = [shorten(field, 400) for field in fields if field]
     return "<br>".join(map(html.escape, lines)).replace("{", "&#123;")
 
 
-def _ids(index: pd.Index) -> list[Any]:
+def _ids(ids: list[str]) -> list[Any]:
     """The articles' own, unless VOSviewer would misread one, as it does "007" and "null"."""
-    ids = [str(key) for key in index.tolist()]
     if any(_MISREAD.fullmatch(key) and not _EXACT_INTEGER.fullmatch(key) for key in ids):
         return list(range(1, len(ids) + 1))
     return ids

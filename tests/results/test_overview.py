@@ -2,9 +2,11 @@ import dataclasses
 
 import numpy as np
 import pandas as pd
+import pyarrow as pa
 import pytest
 
 from fuzzyjax.results import overview as module
+from fuzzyjax.results.lookup import names
 from fuzzyjax.results.overview import overview, sample
 from fuzzyjax.results.summary import describe
 from fuzzyjax.results.terms import distinctive_terms
@@ -14,10 +16,9 @@ def labels(result):
     return result.cluster_frame()["label"].tolist()
 
 
-def terms(*groups, column="title"):
+def terms(*groups):
     weights = np.repeat(np.eye(len(groups)), [len(group) for group in groups], axis=0)
-    articles = pd.DataFrame({column: [text for group in groups for text in group]})
-    return distinctive_terms(articles, weights, 5)
+    return distinctive_terms([[text for group in groups for text in group]], weights, 5)
 
 
 def test_labels_name_the_topics(fields):
@@ -27,14 +28,28 @@ def test_labels_name_the_topics(fields):
 
 
 @pytest.mark.parametrize("column", ["title", "keywords", "abstract"])
-def test_terms_are_whole_phrases_in_their_usual_spelling(column):
+def test_any_text_gives_labels(make_graph, make_result, column):
+    graph = make_graph(1 - np.eye(6), **{column: ["Tide"] * 3 + ["Star", "Star", None]})
+    assert labels(make_result(graph, np.repeat(np.eye(2), 3, axis=0))) == ["tide", "star"]
+
+
+def test_looking_up_articles_copies_no_column(make_graph):
+    short, long = (pa.array(x, pa.large_string()) for x in (["a", None, "b"], ["x" * 10**6]))
+    titles = pd.arrays.ArrowStringArray(pa.chunked_array([short, *[long] * 500]))
+    graph = make_graph(np.zeros((503, 503)), title=titles)
+    before = pa.default_memory_pool().max_memory()
+    assert names(graph, np.array([2, 1])) == ["b", "1"]
+    assert pa.default_memory_pool().max_memory() - before < 10**6
+
+
+def test_terms_are_whole_phrases_in_their_usual_spelling():
     brain = [
         "Deep Brain Stimulation (DBS) of the rat",
         "DEEP BRAIN STIMULATION (DBS) AND DOGS",
         "On deep brain stimulation, or DBS",
     ]
     cells = ["The loss of Purkinje cells", "A <i>Purkinje</i> cell", "Two Purkinje cells"]
-    assert terms(brain, cells, column=column) == [["deep brain stimulation"], ["Purkinje cells"]]
+    assert terms(brain, cells) == [["deep brain stimulation"], ["Purkinje cells"]]
 
 
 def test_a_noun_goes_before_a_commoner_adjective():
@@ -43,7 +58,7 @@ def test_a_noun_goes_before_a_commoner_adjective():
 
 
 def test_terms_are_weighted_by_membership():
-    articles = pd.DataFrame({"title": ["Tide"] * 6 + ["Wave"] * 6 + ["Star"] * 30})
+    articles = [["Tide"] * 6 + ["Wave"] * 6 + ["Star"] * 30]
     first = np.repeat([0.6, 1, 0], [6, 6, 30])
     assert distinctive_terms(articles, np.c_[first, 1 - first], 5) == [["wave", "tide"], ["star"]]
 
@@ -66,7 +81,7 @@ def test_a_barely_linked_article_ranks_below_a_real_bridge(fields):
 
 
 def test_central_articles_are_strong_and_well_linked(fields):
-    assert fields.cluster_frame()["central_ids"][0] == "W00 | W06 | W07"
+    assert fields.cluster_frame()["central_ids"][0] == "W00 | W06 | W07 | W08 | W09"
 
 
 @pytest.mark.parametrize("cells", [10, 1000])

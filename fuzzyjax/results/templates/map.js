@@ -17,7 +17,7 @@ class ArticleMap {
       return edges.length ? [Math.min(...edges), Math.max(...edges)] : [-1, 1];
     };
     const [[left, right], [bottom, top]] = [range(0), range(1)];
-    this.fitted = Math.min((0.92 * width) / (right - left), (height - 50) / (top - bottom), 16);
+    this.fitted = Math.min((0.92 * width) / (right - left), (height - 70) / (top - bottom), 16);
     this.scale = this.fitted;
     this.middle = [(left + right) / 2, (bottom + top) / 2];
     this.canvas.width = width * devicePixelRatio;
@@ -104,7 +104,7 @@ class ArticleMap {
     }
   }
 
-  /** Every cluster gets its number, and its first term if that covers no other's. */
+  /** Every cluster gets its number, and the largest their first term if that covers no other's. */
   paintLabels() {
     const { context, data } = this;
     const size = data.labels.length > 30 || this.canvas.clientWidth < 500 ? 11 : 13;
@@ -112,19 +112,19 @@ class ArticleMap {
     Object.assign(context, { textAlign: "center", textBaseline: "middle" });
     const tag = (k, text) => {
       const [x, y] = this.project(data.anchors[k]);
-      return { text, x, y, width: context.measureText(text).width + size };
+      const width = context.measureText(text).width + size;
+      const end = this.canvas.clientWidth;
+      const inside = Math.min(Math.max(x, width / 2), end - width / 2);
+      return { text, x: x > 0 && x < end ? inside : x, y, width };
     };
     const height = size + 8;
     const clash = (a, b) =>
       Math.abs(a.x - b.x) < (a.width + b.width) / 2 + 2 && Math.abs(a.y - b.y) < height + 2;
     const clusters = [...data.labels.keys()].filter((k) => data.sizes[k]);
     const tags = clusters.map((k) => tag(k, `${k + 1}`));
-    const isCrowded = clusters.length > 30 * (this.scale / this.fitted) ** 2;
-    clusters.forEach((k, n) => {
+    clusters.slice(0, 20 * (this.scale / this.fitted) ** 2).forEach((k, n) => {
       const long = tag(k, `${k + 1}  ${data.tags[k]}`);
-      const fits = long.x > long.width / 2 && long.x + long.width / 2 < this.canvas.clientWidth;
-      const isFree = !tags.some((other, m) => m !== n && clash(long, other));
-      if (fits && isFree && !isCrowded) tags[n] = long;
+      if (!tags.some((other, m) => m !== n && clash(long, other))) tags[n] = long;
     });
     for (const { text, x, y, width } of tags) {
       context.fillStyle = "#ffffffe6";

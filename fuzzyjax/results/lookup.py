@@ -1,0 +1,48 @@
+"""Facts about a few of a graph's articles, read without touching the others."""
+
+import re
+from typing import Any
+
+import numpy as np
+import pandas as pd
+import pyarrow as pa
+
+from fuzzyjax.data.graph import Graph
+
+_CONTROLS = re.compile(r"[\x00-\x20\x7f-\x9f\u2028-\u202e\ufffe\uffff]+")
+
+
+def texts(graph: Graph, rows: np.ndarray, field: str) -> list[str]:
+    """The articles' "id" or another column, with "" where it is not known."""
+    if field != "id" and field not in graph.articles.columns:
+        return [""] * len(rows)
+    column = (graph.ids if field == "id" else graph.articles[field]).array
+    cells: Any
+    if isinstance(column, pd.arrays.ArrowExtensionArray):
+        # Arrow's own `take` would first copy the whole column, which may be a mapped file.
+        whole = pa.array(column)
+        cells = [whole[row].as_py() for row in rows.tolist()]
+    else:
+        cells = column[rows].astype(object)
+    return [cell if isinstance(cell, str) else "" if pd.isna(cell) else str(cell) for cell in cells]
+
+
+def names(graph: Graph, rows: np.ndarray) -> list[str]:
+    """The title of each article, or else its id."""
+    pairs = zip(texts(graph, rows, "title"), texts(graph, rows, "id"), strict=True)
+    return [title or key for title, key in pairs]
+
+
+def connections(graph: Graph, rows: np.ndarray | slice) -> np.ndarray:
+    """The number of links of each article and, under coupling, of the works it is coupled by."""
+    counts = graph.links.offsets[1:][rows] - graph.links.offsets[:-1][rows]
+    if graph.factor is not None:
+        counts += graph.factor.offsets[1:][rows] - graph.factor.offsets[:-1][rows]
+    return np.asarray(counts)
+
+
+def shorten(text: str, width: int) -> str:
+    """One line of at most `width` characters, with no control character."""
+    line = text[: width + 1]
+    line = (line if line.isprintable() else _CONTROLS.sub(" ", line)).strip()
+    return line if len(text) <= width else line[: width - 1].rstrip() + "…"
