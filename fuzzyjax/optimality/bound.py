@@ -13,7 +13,7 @@ from fuzzyjax.optimality.landscape import Landscape
 
 _MOST_DENSE_ROWS = 500
 _MOST_VECTORS = 64
-_EFFORT = 1e10
+_EFFORT = 5e9
 _LEAST_PRODUCTS = 100
 _MOST_PRODUCTS = 3000
 # With this many products to spend, the eigenvalues are found well enough to close a gap.

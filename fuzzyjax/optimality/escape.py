@@ -51,9 +51,13 @@ def on_simplex(x: np.ndarray) -> np.ndarray:
 
 
 def descend(
-    landscape: Landscape, point: Point, found: Curvature | None, residual: float
+    landscape: Landscape,
+    point: Point,
+    found: Curvature | None,
+    residual: float,
+    fall: float = LEAST_FALL,
 ) -> Point | None:
-    """A clearly lower point along a direction, if its curvature is clearly negative.
+    """A point lower by the share `fall` along a direction whose curvature is clearly negative.
 
     Next to a flat valley of minima the curvature is negative in proportion to the residual, so that
     much of it shows nothing.
@@ -62,18 +66,18 @@ def descend(
     unit = max(landscape.scale, point.pull / size if size else 0)
     if found is None or found.value >= -FLAT * landscape.scale - 2 * residual * unit:
         return None
-    return _line_search(landscape, point, found)
+    return _line_search(landscape, point, found, fall)
 
 
-def _line_search(landscape: Landscape, point: Point, found: Curvature) -> Point | None:
+def _line_search(landscape: Landscape, point: Point, found: Curvature, fall: float) -> Point | None:
     """Halves a projected step, from the length at which the quartic term takes over."""
     v, best = found.direction, point
     length = np.sqrt(-found.value / landscape.quartic(landscape.gram(v, v))) / 2
     for _ in range(_MOST_HALVINGS):
         trial = landscape.at(cones.project(point.x + length * v))
-        if trial.loss < min(best.loss, point.loss - LEAST_FALL * trial.magnitude):
+        if trial.loss < min(best.loss, point.loss - fall * trial.magnitude):
             best = trial
-        elif best is not point or -found.value * length**2 < LEAST_FALL * point.magnitude:
+        elif best is not point or -found.value * length**2 < fall * point.magnitude:
             break
         length /= 2
     return None if best is point else best

@@ -17,7 +17,8 @@ INSTALL = "the exact solves need SCIP; install it with: pip install 'fuzzyjax[ex
 # Of N (C - 1).
 MOST_UNKNOWNS = 200
 
-_FEASIBILITY = 1e-8
+# SCIP tightens this a thousandfold at times, and its LP solver complains below 1e-10.
+_FEASIBILITY = 2e-7
 
 
 class Below(NamedTuple):
@@ -153,6 +154,8 @@ def _model(deadline: float) -> Any:
     model.hideOutput()
     model.setParam("limits/time", float(np.clip(deadline - time.monotonic(), 0, 1e9)))
     model.setParam("numerics/feastol", _FEASIBILITY)
+    model.setParam("numerics/dualfeastol", _FEASIBILITY)
+    model.setParam("propagating/obbt/dualfeastol", _FEASIBILITY)
     return model
 
 

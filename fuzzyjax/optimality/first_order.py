@@ -11,8 +11,9 @@ from fuzzyjax.optimality.landscape import Landscape, Point
 # A point is critical up to this residual.
 TOLERANCE = 1e-2
 
-# Next to the centre the pull vanishes, and steps are measured against this much a membership.
-_LEAST_PULL = 2e-5
+# At the centre the pull vanishes, so it counts as at least this share of the centre's length. The
+# paper's optimum lies close beside the centre. The walk's centre is itself uncertain, as b is.
+_LEAST_PULL = {"paper": 1e-4, "walk": 0.25}
 _ROUNDING = 1e-9
 
 
@@ -39,7 +40,9 @@ def first_order(landscape: Landscape, point: Point) -> FirstOrder:
     step = target - x
     squared += landscape.inner(step, step)
     root_mass = np.sqrt(landscape.mass.sum())
-    residual = np.sqrt(squared) / max(point.pull / scale, _LEAST_PULL * root_mass)
+    share = _LEAST_PULL["paper" if landscape.problem.walk is None else "walk"]
+    least = share * root_mass * float(np.linalg.norm(landscape.centre))
+    residual = np.sqrt(squared) / max(point.pull / scale, least)
     slack = scale * (3 * np.sqrt(squared) / root_mass + _ROUNDING)
     # A small membership that the step removes is on its way to zero.
     settled = np.where(target > 0, x, 0)

@@ -18,8 +18,8 @@ from fuzzyjax.optimality.landscape import Landscape, Point
 # Unasked, SCIP has this long, and tries the whole problem only for two clusters of few articles.
 _DEFAULT_SECONDS = 5.0
 _DEFAULT_ARTICLES = 16
-_EFFORT = 5e9
-_LEAST_PRODUCTS, _MOST_PRODUCTS = 6, 200
+_EFFORT = 1e9
+_LEAST_PRODUCTS, _MOST_PRODUCTS = 4, 200
 _ROUNDS = 5
 
 
@@ -74,12 +74,14 @@ def _search(case: _Case) -> None:
     each = int(np.clip(products, _LEAST_PRODUCTS, _MOST_PRODUCTS))
     rounds = int(np.clip(products // each, 1, _ROUNDS))
     case.least = curvature.search(landscape, point, cone, each, rounds)
-    case.lower = descend(landscape, point, case.least, residual)
+    # The more exactly critical the point, the smaller the fall that shows it to be a saddle.
+    fall = float(np.clip((10 * residual) ** 2, 1e-10, LEAST_FALL))
+    case.lower = descend(landscape, point, case.least, residual, fall)
     if case.lower is None and case.deadline is not None and cone.rising.any():
         threshold = -FLAT * landscape.scale
         found = exact.curvature_below(landscape, point, cone, threshold, case.deadline).found
         if found is not None and (case.least is None or found.value < case.least.value):
-            case.least, case.lower = found, descend(landscape, point, found, residual)
+            case.least, case.lower = found, descend(landscape, point, found, residual, fall)
 
 
 def _decide(case: _Case, small: bool, exact_seconds: float | None) -> tuple[Verdict, str]:
@@ -90,8 +92,8 @@ def _decide(case: _Case, small: bool, exact_seconds: float | None) -> tuple[Verd
     if doubt and case.lower is not None:
         return Verdict.SADDLE, (
             "The loss is level here but curves downwards, so this is not a minimum. A step along "
-            f"the direction found lowers it by {case.fall:.4g}. Fit again from these memberships "
-            "with the solver auto, or from another seed."
+            f"the direction found lowers it by {case.fall:.4g}. Fit again with the solver auto, "
+            "or from another seed."
         )
     note = _close_gap(case, exact_seconds) if small and not case.closed else ""
     if case.closed:
@@ -149,10 +151,9 @@ def _certificate(case: _Case, x: np.ndarray, verdict: Verdict, reason: str) -> C
         others[present] = rows
         return others
 
-    least = constant + min(case.bound, point.loss)
-    if landscape.problem.walk is None:
-        least = min(max(least, 0.0), constant + point.loss)
-    certificate = Certificate(verdict, reason, constant + point.loss, least, case.first.residual)
+    floor = 0.0 if landscape.problem.walk is None else -np.inf
+    loss, least = (max(constant + value, floor) for value in (point.loss, case.bound))
+    certificate = Certificate(verdict, reason, loss, min(least, loss), case.first.residual)
     if verdict == Verdict.NOT_CRITICAL:
         return certificate
     return dataclasses.replace(

@@ -63,7 +63,7 @@ class Landscape:
             reach = np.sqrt(np.mean(self._degrees**2))
         else:
             self.mass = self._degrees / self._degrees.sum()
-            self.weights, reach = np.asarray(walk.weights, np.float64), walk.strength
+            self.weights, reach = np.asarray(walk.weights, np.float64), max(walk.strength, 1)
         self.level = float(1 / np.sum(1 / self.weights))
         self.scale = float(4 * reach * self.level * num_clusters)
 

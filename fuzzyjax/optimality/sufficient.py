@@ -40,7 +40,7 @@ def doubt(landscape: Landscape, point: Point, deadline: float | None) -> str | N
     step, fall = critical.x - point.x, (point.loss - critical.loss) / point.magnitude
     far = landscape.inner(step, step) > _NEAR**2 * landscape.inner(point.z, point.z)
     if far or not -_EXACT <= fall <= LEAST_FALL:
-        return "the exactly critical point nearby differs by more than rounding; lower tol"
+        return "the solver stopped short of the critical point; use the solver auto and a lower tol"
     cone = cones.critical_cone(critical.x, critical.gradient, _WEAK_MULTIPLIER * landscape.scale)
     if _positive_on(Face(landscape, cone.span), landscape, critical):
         return None
@@ -53,7 +53,8 @@ def doubt(landscape: Landscape, point: Point, deadline: float | None) -> str | N
 
 def polish(landscape: Landscape, point: Point, products: int) -> Point | None:
     """The critical point that an active-set Newton method reaches within `products`, if any."""
-    movable, spent = first_order(landscape, point).cone.free, []
+    movable = first_order(landscape, point).cone.free
+    spent: list[None] = []
     for _ in range(_NEWTON_STEPS):
         x = np.where(movable, point.x, 0)
         point = landscape.at(x + movable * ((1 - x.sum(1)) / movable.sum(1))[:, None])
