@@ -98,7 +98,7 @@ def write_memberships(result: Result, directory: Path) -> None:
 
 def write_csv(blocks: Iterable[pa.Table], path: Path) -> None:
     """Writes UTF-8 behind the mark that Excel needs, with no cell that would run as a formula."""
-    options = pyarrow.csv.WriteOptions(include_header=False)
+    options = pyarrow.csv.WriteOptions(include_header=False, batch_size=1 << 14)
     with path.open("wb") as file:
         for number, block in enumerate(blocks):
             if number == 0:
