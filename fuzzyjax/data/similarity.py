@@ -18,6 +18,8 @@ FEW_LINKS = 5
 # The parts of a sum are scaled to at least this weight to an article. Solvers add a unit
 # diagonal, which would drown a lighter similarity.
 MEAN_STRENGTH = 10
+# Every text gets neighbours, close or not, so they are weaker evidence than an author's citation.
+TEXT_SHARE = 0.5
 
 _FACTORED = ("coupling", "cocitation")
 _TERM = re.compile(r"(?:([^*]+)\*)?([a-z-]+)(?:\*([^*]+))?")
@@ -217,8 +219,9 @@ def _add(
     size = next(iter(parts.values())).shape[0]
     links = scipy.sparse.csr_array((size, size), dtype=np.float32)
     factors = [scipy.sparse.csr_array((size, 0), dtype=np.float32)]
-    for name in filter(weights.__contains__, KINDS):
-        scale = weights[name] / max(weights.values()) * total / _total(name, parts[name])
+    shares = {x: weights[x] * (TEXT_SHARE if x == "text" else 1) for x in KINDS if x in weights}
+    for name, share in shares.items():
+        scale = share / max(shares.values()) * total / _total(name, parts[name])
         if name in _FACTORED:
             factors.append(parts[name] * math.sqrt(scale))
         else:

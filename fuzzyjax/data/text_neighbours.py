@@ -13,6 +13,9 @@ _BLOCK_ENTRIES = 1 << 23
 # The index needs dense vectors. TF-IDF is reduced for it, and its candidates are scored in full.
 _DIMENSIONS = 192
 _CANDIDATES = 60
+# A rare word in common makes a high TF-IDF cosine, so a shortlist is ranked by broad topics too.
+_SHORTLIST = 50
+_TOPICS = 50
 _SAMPLE = 50_000
 _MIN_COSINE = 1e-6
 
@@ -25,7 +28,12 @@ def graph(vectors: Vectors, rows: np.ndarray, size: int) -> scipy.sparse.csr_arr
     count = min(NEIGHBOURS, len(rows) - 1)
     if count < 1:
         return scipy.sparse.csr_array((size, size), dtype=np.float32)
-    neighbours, cosines = (exact if len(rows) <= MAX_EXACT else approximate)(vectors, count)
+    search = exact if len(rows) <= MAX_EXACT else approximate
+    if isinstance(vectors, np.ndarray):
+        neighbours, cosines = search(vectors, count)
+    else:
+        shortlist, cosines = search(vectors, min(_SHORTLIST, len(rows) - 1))
+        neighbours, cosines = _best(shortlist, _with_topics(vectors, shortlist, cosines), count)
     kept = cosines > _MIN_COSINE
     ends = np.broadcast_to(rows[:, None], kept.shape)[kept], rows[neighbours[kept]]
     links = scipy.sparse.csr_array((cosines[kept], ends), shape=(size, size))
@@ -50,7 +58,7 @@ def approximate(vectors: Vectors, count: int) -> tuple[np.ndarray, np.ndarray]:
     """As `exact`, among the candidates that an HNSW index proposes."""
     from usearch.index import Index
 
-    dense = vectors if isinstance(vectors, np.ndarray) else _reduce(vectors)
+    dense = vectors if isinstance(vectors, np.ndarray) else _reduce(vectors, _DIMENSIONS)
     size = len(dense)
     wanted = min(size, count + 1 if dense is vectors else _CANDIDATES)
     index = Index(ndim=dense.shape[1], metric="ip", dtype="f32", expansion_add=64)
@@ -68,13 +76,22 @@ def approximate(vectors: Vectors, count: int) -> tuple[np.ndarray, np.ndarray]:
     return _stacked(found)
 
 
-def _reduce(vectors: scipy.sparse.csr_array) -> np.ndarray:
+def _with_topics(
+    vectors: scipy.sparse.csr_array, others: np.ndarray, cosines: np.ndarray
+) -> np.ndarray:
+    """The mean of the cosines by words and by topics, for texts that have a word in common."""
+    topics = _reduce(vectors, _TOPICS)
+    by_topic = np.stack([(topics * topics[other]).sum(axis=1) for other in others.T], axis=1)
+    return np.where(cosines > _MIN_COSINE, (cosines + by_topic.clip(0)) / 2, 0)
+
+
+def _reduce(vectors: scipy.sparse.csr_array, dimensions: int) -> np.ndarray:
     """Latent semantic analysis, fitted to an evenly spaced sample."""
     from sklearn.utils.extmath import randomized_svd
 
     sample = vectors[:: -(-vectors.shape[0] // _SAMPLE)]
     terms = np.unique(sample.indices) if sample.nnz else np.zeros(1, int)
-    _, _, axes = randomized_svd(sample[:, terms], _DIMENSIONS, n_iter=3, random_state=0)
+    _, _, axes = randomized_svd(sample[:, terms], dimensions, n_iter=5, random_state=0)
     return unit(vectors[:, terms] @ axes.T)
 
 

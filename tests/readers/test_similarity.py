@@ -78,7 +78,7 @@ def test_fractional_counting_against_sets(kind):
 
 
 def test_a_sum_gives_each_part_its_share_of_the_weight():
-    weights = {"citation": 1, "coupling": 2, "cocitation": 0.25, "text": 0.5}
+    weights = {"citation": 1, "coupling": 2, "cocitation": 0.25, "text": 0.5 / 2}
     kind = "citation+2*coupling+0.25*cocitation+0.5*text"
     parts = {name: dense(name, *corpus()) for name in weights}
     expected = sum(weights[name] * part / part.sum() for name, part in parts.items())
@@ -145,6 +145,18 @@ def test_text_links_stay_within_topics_whatever_the_order():
     order = np.random.default_rng(1).permutation(N)
     shuffled = dense("text", articles.iloc[order], citations, None)
     np.testing.assert_allclose(shuffled, matrix[np.ix_(order, order)], rtol=1e-6)
+
+
+def test_tfidf_neighbours_against_a_dense_svd(monkeypatch):
+    monkeypatch.setattr(text_neighbours, "_TOPICS", 3)
+    rng = np.random.default_rng(0)
+    words = text_vectors.unit(rng.random((N, 12)) * (rng.random((N, 12)) < 0.4))
+    topics = text_vectors.unit(words @ np.linalg.svd(words)[2][:3].T)
+    cosines = (words @ words.T + (topics @ topics.T).clip(0)) / 2 * (words @ words.T > 0)
+    np.fill_diagonal(cosines, 0)
+    cosines[cosines < np.sort(cosines)[:, [-10]]] = 0
+    found = text_neighbours.graph(scipy.sparse.csr_array(words), np.arange(N), N)
+    np.testing.assert_allclose(found.toarray(), np.maximum(cosines, cosines.T), atol=1e-4)
 
 
 def test_own_vectors_against_scikit_learn(monkeypatch):
