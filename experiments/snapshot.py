@@ -2,6 +2,7 @@
 
 import json
 import tempfile
+import time
 from pathlib import Path
 from typing import Any
 
@@ -109,25 +110,29 @@ def _measure(parts: list[Path], cites: scipy.sparse.csr_array, folder: Path) -> 
     found = graph.links.rows(0, works).astype(bool)
     return {
         "MB": round(sum(part.stat().st_size for part in parts) / 1e6),
-        "prepare, s": prepared.seconds,
         "peak GiB": prepared.peak_gib,
         "prepare, works/s": round(works / prepared.seconds),
         "scan, works/s": round(works / scan.seconds),
-        "prepare / scan": prepared.seconds / scan.seconds,
-        "prepare / scan of ids and references": prepared.seconds / narrow.seconds,
+        "prepare, CPU s": prepared.value,
+        "scan, CPU s": scan.value,
+        "scan of ids and references, CPU s": narrow.value,
         "edges equal": graph.ids.tolist() == ids and not (found != cites + cites.T).nnz,
     }
 
 
-def _scan(parts: list[Path], columns: dict[str, str]) -> None:
-    """Decodes the columns, and keeps nothing. A count alone would be read off Parquet's footer."""
+def _scan(parts: list[Path], columns: dict[str, str]) -> float:
+    """The processor time to decode the columns. A count would be read off Parquet's footer."""
+    start = time.process_time()
     source = f"read_json({sql_paths(parts)}, columns = {columns}, hive_partitioning = false)"
     if parts[0].suffix == ".parquet":
         source = f"(SELECT {', '.join(columns)} FROM read_parquet({sql_paths(parts)}))"
     db = duckdb.connect()
     db.execute("SET enable_progress_bar = false")
     db.execute(f"SELECT max(hash(COLUMNS(*))) FROM {source}").fetchall()
+    return time.process_time() - start
 
 
-def _prepare(snapshot: Path, out: Path) -> None:
+def _prepare(snapshot: Path, out: Path) -> float:
+    start = time.process_time()
     prepare(snapshot, out)
+    return time.process_time() - start
