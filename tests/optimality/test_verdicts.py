@@ -125,6 +125,20 @@ def test_exact_p1_brackets_the_least_curvature_of_any_cone(dense, seed):
     assert cone.contains(searched.direction) and searched.value >= least - 1e-6
 
 
+@needs_scip
+@pytest.mark.parametrize(
+    ("model", "size", "count"), [("walk", 8, 2), ("paper", 4, 3), ("walk", 4, 3)]
+)
+def test_scip_finds_the_optimum_of_many_starts(dense, model, size, count):
+    truth = dense.random(1, size, count, model, weighted=True)
+    best = truth.loss(truth.descend(truth.starts(0, 32))).min()
+    landscape = Landscape(truth.problem, count)
+    start = landscape.at(truth.starts(0, 2)[1])
+    proven, lower = exact.optimum(landscape, start, 1e-3, time.monotonic() + 120)
+    assert best - 2e-3 <= landscape.centre_loss + proven <= best + 1e-6
+    assert truth.loss(lower.x) == pytest.approx(best, abs=2e-3)
+
+
 @pytest.mark.parametrize("model", ["paper", "walk"])
 def test_the_matrix_free_path_agrees_with_the_dense_hessian(dense, model, monkeypatch):
     monkeypatch.setattr(sufficient, "_EIGEN_STEPS", 100)
