@@ -13,7 +13,7 @@ from fuzzyjax.results.summary import plain
 
 
 class Record:
-    """Rewrites results.md and results.json after each addition, so a long run shows its progress."""
+    """Rewrites results.md and results.json after each addition, so a cut-off run keeps them."""
 
     def __init__(self, out: Path) -> None:
         self._out = out

@@ -9,7 +9,7 @@ from experiments.solving import measured_fit
 
 def run(out: Path, *, scale: float, clusters: int, models: list[str], graphs: str) -> None:
     record = Record(out)
-    graph = generated("openalex", scale, Path(graphs) if graphs else out)
+    graph = generated("openalex", scale, Path(graphs or out))
     record.table("A generated graph with 2 planted clusters", [graph.facts])
     for model in models:
         row = {"model": model, "C": clusters} | measured_fit(graph, clusters, model=model)

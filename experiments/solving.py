@@ -1,6 +1,7 @@
 """One `fit` of a generated graph, measured."""
 
 import logging
+import time
 from pathlib import Path
 from typing import Any
 
@@ -43,5 +44,6 @@ def _fit(path: Path, labels: Path, num_clusters: int, options: dict[str, Any]) -
         "products a step": (result.options["walk"] or {"steps": 1})["steps"],
         "s a step": float(np.median(blocks.paces[1:] or blocks.paces)),
         "seconds": result.seconds,
+        "processor seconds": time.process_time(),
         "NMI": fuzzyjax.measures.nmi(result.memberships[sample], np.load(labels, "r")[sample]),
     }

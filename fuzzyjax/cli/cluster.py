@@ -110,12 +110,13 @@ def run(values: flags.FlagValues, paths: Sequence[str]) -> int:
 
 def _fit_options(values: flags.FlagValues) -> dict[str, Any]:
     """Checked here, so that a mistake does not wait for the input to be read."""
-    options = {name: values[name].value for name in _FIT_FLAGS}
+    options: dict[str, Any] = {name: values[name].value for name in _FIT_FLAGS}
     count = values.clusters
     options["num_clusters"] = int(count) if count.lstrip("+-").isdecimal() else count
     if values.init not in STARTS and not Path(values.init).expanduser().is_file():
         raise InputError(f"init is {values.init!r}; give a file, or one of {', '.join(STARTS)}")
-    Options(**options | {"init": values.init if values.init in STARTS else ()})
+    start: dict[str, Any] = {} if values.init in STARTS else {"init": ()}
+    Options(**options | start)
     return options
 
 

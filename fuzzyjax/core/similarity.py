@@ -1,6 +1,7 @@
 """The similarity matrix S on the devices. Solvers reach it only through `S @ x`."""
 
 import dataclasses
+import itertools
 import math
 from typing import Any
 
@@ -75,7 +76,7 @@ class Plan:
     @classmethod
     def of(cls, graph: Graph, bounds: np.ndarray, rows: int) -> "Plan":
         """`rows` is the number of rows of every shard, with its padding."""
-        spans = list(zip(bounds[:-1], bounds[1:], strict=True))
+        spans = list(itertools.pairwise(bounds))
 
         def shape(matrix: Csr) -> Shape:
             return Shape.holding([matrix.offsets[start : stop + 1] for start, stop in spans], rows)

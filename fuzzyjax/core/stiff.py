@@ -20,11 +20,17 @@ from fuzzyjax.core.simplex import project_centred
 _MOST_TRIALS = 30
 
 
-class _Search(NamedTuple):
-    sums: jax.Array
+class _Line(NamedTuple):
+    """The next trial is m = origin + length * direction. `slope` is the dual's, at the origin."""
+
+    origin: jax.Array
     direction: jax.Array
     length: jax.Array
     slope: jax.Array
+
+
+class _Search(NamedTuple):
+    line: _Line
     z: jax.Array
     trials: jax.Array
     solved: jax.Array
@@ -36,27 +42,32 @@ def project(y: jax.Array, step_size: jax.Array, present: jax.Array, axis: str | 
     rate = 4 * step_size / num_clusters
 
     def attempt(search: _Search) -> _Search:
-        sums = search.sums + search.length * search.direction
+        line = search.line
+        sums = line.origin + line.length * line.direction
         z = project_centred(y - present * (rate * sums)[None])
         error = column_sums(z, axis) - sums
-        # `error` is the gradient of a concave dual, so its slope along the line finds overshoots.
-        slope = error @ search.direction
-        overshot = slope < -0.5 * search.slope
-        direction = jnp.linalg.solve(
-            jnp.eye(num_clusters) + rate * _jacobian(z, present, axis), error
-        )
-        onward = _Search(sums, direction, jnp.ones_like(slope), error @ direction, *search[4:])
-        back = search._replace(length=search.length * search.slope / (search.slope - slope))
-        chosen = jax.tree.map(lambda a, b: jnp.where(overshot, a, b), back[:4], onward[:4])
-        solved = rate * (error @ error) <= 1e-8 * inner(z, z, axis)
-        return _Search(*chosen, z, search.trials + 1, solved)
+        # Rounding in the rows' sums is not for m to mend.
+        error -= error.mean()
+        # `error` is the gradient of a concave dual, so its slope along the line shows an overshoot.
+        slope = jnp.sum(error * line.direction)
+        back = line._replace(length=line.length * line.slope / (line.slope - slope))
+        newton = _solve(jnp.eye(num_clusters) + rate * _jacobian(z, present, axis), error)
+        onward = _Line(sums, newton, jnp.ones_like(slope), jnp.sum(error * newton))
+        line = jax.tree.map(lambda a, b: jnp.where(slope < -line.slope / 2, a, b), back, onward)
+        solved = rate * jnp.sum(error**2) <= 1e-8 * inner(z, z, axis)
+        return _Search(line, z, search.trials + 1, solved)
 
     # This guess is exact while no membership is zero.
     sums = column_sums(y, axis)
     sums = (sums - sums.mean()) / (1 + rate * column_sums(present, axis)[0])
     zero = jnp.zeros_like(sums[0])
-    start = _Search(sums, jnp.zeros_like(sums), zero, zero, y, jnp.array(0), jnp.array(False))
+    start = _Search(_Line(sums, 0 * sums, zero, zero), y, jnp.int32(0), jnp.array(False))
     return lax.while_loop(lambda s: ~s.solved & (s.trials < _MOST_TRIALS), attempt, start).z
+
+
+def _solve(matrix: jax.Array, vector: jax.Array) -> jax.Array:
+    """The vector sums to zero, so a constant can be added that conditions the matrix."""
+    return jnp.linalg.solve(matrix + jnp.trace(matrix) / matrix.size, vector)
 
 
 def _jacobian(z: jax.Array, present: jax.Array, axis: str | None) -> jax.Array:

@@ -61,6 +61,7 @@ def build(intake: Intake, folder: Path) -> Graph:
             references,
             text_model=options.text_model,
             vectors=own,
+            warn=intake.warnings.append,
         )
     if not links.num_entries and factor is None:
         intake.warnings.append(similarity.no_links_message(intake.name, intake.num_references))

@@ -3,6 +3,7 @@
 import math
 import re
 import warnings
+from collections.abc import Callable
 
 import numpy as np
 import pandas as pd
@@ -10,7 +11,7 @@ import scipy.sparse
 
 from fuzzyjax.data import journal_coupling, text_neighbours, text_vectors
 from fuzzyjax.data.csr import Csr
-from fuzzyjax.errors import ClusteringWarning, InputError
+from fuzzyjax.errors import InputError
 
 KINDS = ("citation", "coupling", "cocitation", "text")
 # With fewer citation links than this to an article, the default adds coupling.
@@ -79,6 +80,7 @@ def combine(
     *,
     text_model: str | None = None,
     vectors: np.ndarray | None = None,
+    warn: Callable[[str], None] = warnings.warn,
 ) -> tuple[Csr, Csr | None, str]:
     """The similarity as (links, factor, name): off the diagonal, `links + factor @ factor.T`.
 
@@ -90,6 +92,7 @@ def combine(
         the input has no direction.
       text_model: The name or folder of a sentence-embedding model, in place of TF-IDF.
       vectors: One row per article, in place of TF-IDF.
+      warn: Takes each warning.
     """
     included = _included(articles)
     has_text_option = text_model is not None or vectors is not None
@@ -112,15 +115,15 @@ def combine(
         else:
             parts[name] = _shared(_incidence(name, references, included))
     empty = [name for name, part in parts.items() if not part.nnz]
-    if kind is not None:
-        _report_empty(kind, empty, len(parts), references)
+    if kind is not None and empty:
+        warn(_missing_parts(kind, empty, len(parts), references))
     weights = {name: weight for name, weight in weights.items() if name not in empty}
     if set(weights) <= {"citation"}:
         return citations, None, "citation"
     total = max(citations.num_entries, MEAN_STRENGTH * int(included.sum()))
     links, factor = _add(parts, weights, total)
     if "coupling" in weights and "cited_journals" in articles:
-        links = links + _last_resort(articles, included, links, factor)
+        links = links + _last_resort(articles, included, links, factor, warn)
     return Csr.from_scipy(links), Csr.from_scipy(factor) if factor.nnz else None, _name(weights)
 
 
@@ -155,7 +158,8 @@ def _default(
     return weights
 
 
-def _report_empty(kind: str, empty: list[str], num_parts: int, references: Csr | None) -> None:
+def _missing_parts(kind: str, empty: list[str], num_parts: int, references: Csr | None) -> str:
+    """A warning, or an error if no part is left."""
     reasons = " and ".join(_WHY_EMPTY[name] for name in empty)
     if len(empty) == num_parts:
         if "text" in empty:
@@ -165,9 +169,7 @@ def _report_empty(kind: str, empty: list[str], num_parts: int, references: Csr |
         else:
             remedy = "Try --similarity=citation+coupling or --similarity=text."
         raise InputError(f"--similarity={kind} links nothing: {reasons}. {remedy}")
-    if empty:
-        message = f"--similarity={kind} goes without {' and '.join(empty)}: {reasons}."
-        warnings.warn(message, ClusteringWarning, stacklevel=3)
+    return f"--similarity={kind} goes without {' and '.join(empty)}: {reasons}."
 
 
 def _incidence(name: str, references: Csr | None, included: np.ndarray) -> scipy.sparse.csr_array:
@@ -234,16 +236,15 @@ def _last_resort(
     included: np.ndarray,
     links: scipy.sparse.csr_array,
     factor: scipy.sparse.csr_array,
+    warn: Callable[[str], None],
 ) -> scipy.sparse.csr_array:
     """Weak links, by the journals that they cite, for the articles that have no other."""
     alone = included & (np.diff(links.indptr) == 0) & (np.diff(factor.indptr) == 0)
     weak = journal_coupling.links(articles["cited_journals"], alone, included & ~alone)
     if helped := np.count_nonzero(np.diff(weak.indptr)[alone]):
-        warnings.warn(
+        warn(
             f"{helped:,} articles share no reference with any other. They are linked weakly, "
-            "by the journals that they cite, so their memberships rest on little.",
-            ClusteringWarning,
-            stacklevel=3,
+            "by the journals that they cite, so their memberships rest on little."
         )
     return weak
 

@@ -67,14 +67,15 @@ def two_cluster_edges(scale: float = 1.0, *, seed: int = 0) -> tuple[Iterator[Ed
     """The paper's artificial graph, block by block, and each node's cluster.
 
     It is two random graphs, of 500,000 and 250,000 nodes, joined by 200 edges. `scale` shrinks
-    those three numbers and keeps the edge probabilities.
+    those three numbers. It keeps the mean degrees of 1,200 and 1,600, by which the first steps
+    tell the clusters apart, until the edge probabilities reach 0.3 and 0.8.
     """
     rng = np.random.default_rng(seed)
     first, second = round(500_000 * scale), round(250_000 * scale)
 
     def blocks() -> Iterator[Edges]:
-        yield from _random_edges(rng, 0, first, 1200 / 499_999)
-        yield from _random_edges(rng, first, second, 1600 / 249_999)
+        yield from _random_edges(rng, 0, first, min(1200 / (first - 1), 0.3))
+        yield from _random_edges(rng, first, second, min(1600 / (second - 1), 0.8))
         bridges = rng.choice(first * second, max(1, round(200 * scale)), replace=False)
         yield (bridges // second).astype(np.int32), (first + bridges % second).astype(np.int32)
 

@@ -24,6 +24,8 @@ from fuzzyjax.status import Status
 
 _SETTLED_WEIGHTS = 2e-3
 _LOOSENESS = 0.02
+_WARM = 0.25
+_WARM_TOLERANCE = 3e-3
 _MOST_ESCAPES = 20
 _CHEAP_SEARCH = 20_000_000
 _FAILED = (Outcome.LOSS_ROSE, Outcome.NON_FINITE)
@@ -40,6 +42,7 @@ class Position:
       stage_starts: The steps taken before each stage.
       change: How log b changed before this stage, unless it is the first.
       damping: The part of each change that is made. It shrinks if b swings to and fro.
+      warming: Whether a is still lowered, for a start that knows nothing of the graph.
       escapes: The number of saddles left.
       finished: Whether no stage follows.
     """
@@ -50,6 +53,7 @@ class Position:
     stage_starts: list[int] = dataclasses.field(default_factory=list)
     change: list[float] = dataclasses.field(default_factory=list)
     damping: float = 1.0
+    warming: bool = False
     escapes: int = 0
     finished: bool = False
 
@@ -83,7 +87,11 @@ class Descent:
         """Starts at the sharded Z."""
         walk = self.position.walk
         if walk is not None:
-            self.position.walk = walk._replace(weights=self._weights(walk, z))
+            blind = self.options.solver == "auto" and self.options.start in ("random", "uniform")
+            # At full strength, memberships turn crisp before the clusters have formed.
+            self.position.warming = blind and self.options.max_iter > 0
+            strength = walk.strength * (_WARM if self.position.warming else 1)
+            self.position.walk = walk._replace(strength=strength, weights=self._weights(walk, z))
         self.position.history = [self._begin_stage(z, self.product(z))]
         self.position.finished = self.options.max_iter == 0
 
@@ -102,7 +110,8 @@ class Descent:
         )
         self.state, position.outcome = run.state, int(first(run.outcome))
         position.history += first(run.history)[: first(run.steps)].tolist()
-        if position.outcome != Outcome.RUNNING and (self._reweigh() or self._leave_saddle()):
+        sequels = (self._reweigh, self._leave_saddle)[:: -1 if position.warming else 1]
+        if position.outcome != Outcome.RUNNING and any(begin() for begin in sequels):
             position.outcome = Outcome.RUNNING
         at_limit = position.steps >= self.options.max_iter
         position.finished = position.outcome != Outcome.RUNNING or at_limit
@@ -117,8 +126,8 @@ class Descent:
             lambda x: jax.ShapeDtypeStruct((1, *x.shape[1:]), x.dtype),
             self.setting.objective(self.position.walk),
         )
-        init = jax.vmap(lambda *x: _init(self.options.method, *x, None), axis_name=AXIS)
-        stacked = jax.eval_shape(init, objective, z, z)
+        init = jax.vmap(lambda o, z: _init(self.options.method, o, z, z, None), axis_name=AXIS)
+        stacked = jax.eval_shape(init, objective, z)
         return jax.tree.map(lambda x: jax.ShapeDtypeStruct(x.shape[1:], x.dtype), stacked)
 
     def product(self, z: jax.Array) -> jax.Array:
@@ -149,6 +158,8 @@ class Descent:
         position = self.position
         if position.walk is None or self.options.solver != "auto":
             return self.options.tol
+        if position.warming:
+            return max(self.options.tol, _WARM_TOLERANCE)
         change = np.sqrt(np.mean(np.square(position.change or 1.0)))
         return max(self.options.tol, _LOOSENESS * float(change))
 
@@ -156,19 +167,25 @@ class Descent:
         """Begins a stage with fresh weights, unless they have settled."""
         position, walk = self.position, self.position.walk
         steps = position.steps - position.stage_starts[-1]
-        if walk is None or position.outcome == Outcome.NON_FINITE or steps == 0:
+        if (
+            walk is None
+            or position.outcome == Outcome.NON_FINITE
+            or not (steps or position.warming)
+        ):
             return False
         change = np.log(self._weights(walk, self.state.point.z) / walk.weights)
         # Either b has hardly moved, or its last move left the memberships where they were.
         settled = np.abs(change).max() <= _SETTLED_WEIGHTS or (steps == 1 and position.change)
-        if settled and self._tolerance() <= self.options.tol:
+        if settled and not position.warming and self._tolerance() <= self.options.tol:
             return False
         if position.change and change @ position.change < -0.5 * np.sum(np.square(position.change)):
             position.damping *= 0.7
         change *= position.damping if np.abs(change).max() > _SETTLED_WEIGHTS else 0
         position.change = change.tolist()
         z, product = self.point()
-        position.walk = walk._replace(weights=walk.weights * np.exp(change))
+        strength = walk.strength / (_WARM if position.warming else 1)
+        position.walk = walk._replace(strength=strength, weights=walk.weights * np.exp(change))
+        position.warming = False
         # Earlier stages are shifted to join up with this one, so the history is one descent.
         shift = self._begin_stage(z, product) - position.history[-1]
         position.history = [loss + shift for loss in position.history]

@@ -76,8 +76,18 @@ def fit(
       InputError: If the graph or an option is at fault, or the run cannot fit in memory.
     """
     options = Options(
-        num_clusters, model, solver, step_size, init, max_iter, tol, seed, devices, fuzziness, restarts
-    )  # fmt: skip
+        num_clusters=num_clusters,
+        model=model,
+        solver=solver,
+        step_size=step_size,
+        init=init,
+        max_iter=max_iter,
+        tol=tol,
+        seed=seed,
+        devices=devices,
+        fuzziness=fuzziness,
+        restarts=restarts,
+    )
     check_number("checkpoint_seconds", checkpoint_seconds, 0, math.inf)
     path = _checkpoint_path(checkpoint, resume)
     graph = load(graph)

@@ -107,7 +107,7 @@ def _check_integer(
     name: str, value: Any, least: int, most: float = math.inf, others: str = ""
 ) -> None:
     if isinstance(value, bool) or not (
-        isinstance(value, numbers.Integral) and least <= value <= most
+        isinstance(value, numbers.Integral) and least <= int(value) <= most
     ):
         span = f"from {least}" if most == math.inf else f"from {least} to {most:,}"
         raise InputError(f"{name} is {value!r}; give a whole number {span}{others}")

@@ -27,13 +27,13 @@ def test_the_seed_decides_the_graph():
     assert not (first != again).nnz and (first != other).nnz
 
 
-def test_two_clusters_have_the_papers_probabilities():
-    blocks, labels = synthetic.two_cluster_edges(0.02)
+def test_two_clusters_have_the_papers_degrees():
+    blocks, labels = synthetic.two_cluster_edges(0.009)
     ends = joined(blocks)
-    assert np.bincount(labels).tolist() == [10_000, 5_000] and np.all(ends[0] != ends[1])
-    assert len(np.unique(ends.min(axis=0) * np.int64(15_000) + ends.max(axis=0))) == ends.shape[1]
+    assert np.bincount(labels).tolist() == [4500, 2250] and np.all(ends[0] != ends[1])
+    assert np.diff(np.sort(ends.min(axis=0) * np.int64(6750) + ends.max(axis=0))).all()
     first, bridges, second = np.bincount(labels[ends].sum(axis=0))
-    assert (first, second) == pytest.approx((120_000, 80_000), rel=0.02) and bridges == 4
+    assert (first, second) == pytest.approx((4500 * 600, 2250 * 800), rel=0.01) and bridges == 2
 
 
 def test_mixed_graph_follows_its_memberships():
@@ -44,11 +44,10 @@ def test_mixed_graph_follows_its_memberships():
 
 
 def test_a_generated_graph_has_its_labels_in_row_order_and_is_kept(tmp_path):
-    """At this size some nodes have no edge, and so no row."""
     made = generated("artificial", 0.002, tmp_path)
     graph = load(made.path)
     np.testing.assert_array_equal(made.labels, graph.ids.astype(int) >= 1000)
-    assert made.facts["nodes"] == graph.num_nodes < 1500
+    assert made.facts["nodes"] == graph.num_nodes == 1500
     assert made.facts["edges"] == joined(synthetic.two_cluster_edges(0.002)[0]).shape[1]
     assert generated("artificial", 0.002, tmp_path).facts == made.facts
     assert not list(tmp_path.rglob("*.parquet"))

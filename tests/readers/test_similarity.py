@@ -9,7 +9,7 @@ from sklearn.neighbors import kneighbors_graph
 
 from fuzzyjax.data import similarity, text_neighbours, text_vectors
 from fuzzyjax.data.csr import Csr
-from fuzzyjax.errors import ClusteringWarning, InputError
+from fuzzyjax.errors import InputError
 
 N = 45
 TOPICS = np.arange(N) % 3
@@ -102,7 +102,7 @@ def test_cited_journals_link_only_the_articles_that_share_no_reference():
     articles["cited_journals"] = [f"journal{topic}; own{i}" for i, topic in enumerate(TOPICS)]
     hopeless = np.flatnonzero(alone)[0]
     articles.iloc[hopeless, 1] = None
-    with pytest.warns(ClusteringWarning, match=f"{alone.sum() - 1} articles share no reference"):
+    with pytest.warns(UserWarning, match=f"{alone.sum() - 1} articles share no reference"):
         added = dense("coupling", articles, citations, references) - before
     np.testing.assert_array_equal(added, added.T)
     assert not added[np.ix_(~alone, ~alone)].any() and not added[TOPICS[:, None] != TOPICS].any()
@@ -114,7 +114,7 @@ def test_an_input_without_references():
     assert similarity.combine(None, *empty)[2] == "citation"
     with pytest.raises(InputError, match=r"Full Record and Cited References.*--similarity=text"):
         similarity.combine("citation+coupling", *empty)
-    with pytest.warns(ClusteringWarning, match="without citation"):
+    with pytest.warns(UserWarning, match="without citation"):
         assert similarity.combine("citation+text", *empty)[2] == "text"
 
 

@@ -1,0 +1,31 @@
+# Every target sets up .venv first.
+PYTHON ?= python3
+BIN := .venv/bin
+
+.PHONY: demo test lint notebooks
+
+demo: .venv/installed
+	$(BIN)/fuzzyjax cluster demo --clusters=8 --out=result --overwrite
+
+# The tests are many small programs, which take longer to optimise than to run.
+test: .venv/installed-dev
+	XLA_FLAGS=--xla_backend_optimization_level=0 OPENBLAS_NUM_THREADS=1 OMP_NUM_THREADS=1 \
+	$(BIN)/pytest -q -n auto --maxprocesses=4 --dist=loadfile
+
+lint: .venv/installed-dev
+	$(BIN)/ruff check .
+	$(BIN)/ruff format --check .
+	$(BIN)/mypy
+
+notebooks: .venv/installed-dev
+	folder=$$(mktemp -d) && cp colab/*.ipynb "$$folder" && \
+	PATH="$(CURDIR)/$(BIN):$$PATH" jupyter-execute "$$folder"/*.ipynb && rm -r "$$folder"
+
+.venv/installed: setup.cfg
+	$(PYTHON) -m venv .venv
+	$(BIN)/pip install --quiet --disable-pip-version-check --editable .
+	touch $@
+
+.venv/installed-dev: .venv/installed
+	$(BIN)/pip install --quiet --disable-pip-version-check --editable '.[dev]'
+	touch $@

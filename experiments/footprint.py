@@ -1,0 +1,99 @@
+"""Memory and traffic of each device, read from programs compiled for shapes alone.
+
+They are compiled for CPU devices and never run. Buffer sizes on a GPU can differ.
+"""
+
+import math
+import re
+from pathlib import Path
+from typing import Any
+
+import jax
+import numpy as np
+
+from experiments.measuring import isolated
+from experiments.record import Record
+from fuzzyjax.core.packing import Shape
+from fuzzyjax.core.paper import Paper
+from fuzzyjax.core.similarity import Similarity
+from fuzzyjax.core.sparse import Chunks, Sparse
+from fuzzyjax.core.walk import Walk
+from fuzzyjax.data import synthetic
+from fuzzyjax.data.load import load
+from fuzzyjax.fitting.options import SOLVERS
+from fuzzyjax.solvers import driver, sharding
+
+_SMALL_COPY = 20_000
+_CASES = (("paper", "gpa"), ("paper", "auto"), ("walk", "auto"))
+
+
+def run(out: Path, *, devices: int, clusters: list[str], device_gb: float) -> None:
+    record = Record(out)
+    record.note("Compiled for CPU devices from shapes alone. Not run, and not run on a GPU.")
+    rows = isolated(_rows, devices, [int(count) for count in clusters]).value
+    fits = f"fits {device_gb:g} GB"
+    rows = [row | {fits: "yes" if row["total GB"] <= device_gb else "no"} for row in rows]
+    record.table(f"Each of {devices} devices at OpenAlex's size", rows)
+
+
+def abstract_run(model: str, solver: str, shape: Shape, devices: int, count: int) -> Any:
+    """The sharded loop, and its arguments as shapes, for shards of the given shape."""
+
+    def array(*sizes: int, dtype: Any = np.float32) -> Any:
+        return jax.ShapeDtypeStruct((devices, *sizes), dtype)
+
+    def chunks(*sizes: int) -> Chunks:
+        return Chunks(array(*sizes, shape.width, dtype=np.int32), None)
+
+    tail, column, z = (shape.blocks, shape.chunks), array(shape.rows, 1), array(shape.rows, count)
+    links = Sparse(chunks(shape.rows), chunks(*tail), array(*tail, dtype=np.int32))
+    similarity = Similarity(links, None, column, column, sharding.AXIS, array())
+    integer, method = array(dtype=np.int32), SOLVERS[solver]
+    walk = Walk(similarity, column, column, integer, array(), array(count))
+    objective = walk if model == "walk" else Paper(similarity)
+    init = jax.vmap(lambda o, z: method.init(o, o.point(z, z), 1.0), axis_name=sharding.AXIS)
+    state = jax.eval_shape(init, objective, z)
+    chosen = jax.devices()[:devices]
+    loop = sharding.pmapped(driver.run, chosen, static_broadcasted_argnums=0, donate_argnums=2)
+    return loop, (method, objective, state, integer, array())
+
+
+def _rows(devices: int, counts: list[int]) -> list[dict[str, Any]]:
+    jax.config.update("jax_num_cpu_devices", devices)
+    shape = _openalex_shard(devices)
+    rows = []
+    for count in counts:
+        for model, solver in _CASES:
+            loop, arguments = abstract_run(model, solver, shape, devices, count)
+            compiled = loop.lower(*arguments).compile()
+            used = compiled.memory_analysis()
+            total = used.argument_size_in_bytes + used.temp_size_in_bytes
+            total += used.output_size_in_bytes - used.alias_size_in_bytes
+            rows.append(
+                {
+                    "C": count,
+                    "model": model,
+                    "solver": solver,
+                    "graph GB": shape.num_bytes(weighted=False) / 1e9,
+                    "total GB": total / 1e9,
+                    "received GB a product": _gathered(compiled.as_text())
+                    * (1 - 1 / devices)
+                    / 1e9,
+                }
+            )
+    return rows
+
+
+def _openalex_shard(devices: int) -> Shape:
+    """Scaled up from a small generated graph with the same mean degree."""
+    nodes, edges = synthetic.OPENALEX_SIZE
+    matrix, _ = synthetic.citation_graph(_SMALL_COPY, round(_SMALL_COPY * edges / nodes), 2)
+    small = sharding.plan(load(matrix), 1).links
+    rows = math.ceil(nodes / devices / 1024) * 1024
+    return small._replace(rows=rows, blocks=math.ceil(small.blocks * rows / _SMALL_COPY))
+
+
+def _gathered(program: str) -> int:
+    """The bytes of the largest all-gather. The all-reduces hold only C x C numbers."""
+    shapes = re.findall(r"= f32\[([\d,]+)\]\S* all-gather", program)
+    return max((4 * math.prod(map(int, shape.split(","))) for shape in shapes), default=0)

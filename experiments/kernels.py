@@ -1,0 +1,61 @@
+"""Candidates for the sparse product and the projection, and the whole step in SciPy and NumPy."""
+
+import time
+from collections.abc import Callable
+from typing import Any
+
+import jax
+import jax.numpy as jnp
+import numpy as np
+import scipy.sparse
+from jax.experimental import sparse as jax_sparse
+
+import fuzzyjax
+
+
+def median_ms(function: Callable[..., Any], *arguments: Any, repeats: int = 3) -> float:
+    """The time of a call, after one to warm up."""
+    times = []
+    for _ in range(repeats + 1):
+        start = time.perf_counter()
+        jax.block_until_ready(function(*arguments))
+        times.append(time.perf_counter() - start)
+    return 1e3 * float(np.median(times[1:]))
+
+
+def products(matrix: scipy.sparse.csr_array, x: np.ndarray) -> dict[str, float]:
+    """Milliseconds for S @ X. On the devices, the product is repeated inside one loop."""
+
+    def looped(s: Any) -> float:
+        twice = jax.jit(lambda s, x: jax.lax.fori_loop(0, 2, lambda _, y: s @ y, x))
+        return median_ms(twice, s, jnp.asarray(x)) / 2
+
+    return {
+        "chunks (ours)": looped(fuzzyjax.as_similarity(matrix)),
+        "JAX BCSR": looped(jax_sparse.BCSR.from_scipy_sparse(matrix)),
+        "SciPy CSR": median_ms(matrix.__matmul__, x),
+    }
+
+
+def projections(y: np.ndarray) -> dict[str, float]:
+    """Milliseconds to project every row."""
+    return {
+        "sort-free (ours)": median_ms(jax.jit(fuzzyjax.project_simplex), jnp.asarray(y)),
+        "Duchi, JAX": median_ms(jax.jit(fuzzyjax.project_simplex_duchi), jnp.asarray(y), repeats=1),
+        "Duchi, NumPy": median_ms(numpy_projection, y, repeats=1),
+    }
+
+
+def numpy_projection(y: np.ndarray) -> np.ndarray:
+    ranks = np.arange(1, y.shape[1] + 1, dtype=y.dtype)
+    thresholds = (np.cumsum(np.sort(y)[:, ::-1], axis=1) - 1) / ranks
+    return np.maximum(y - thresholds.max(1, keepdims=True), 0)
+
+
+def scipy_step(
+    s: scipy.sparse.csr_array, x: np.ndarray, step_size: float
+) -> tuple[np.ndarray, float]:
+    """Algorithm 3 in float32: the next X and the loss at this one, less |S|^2, for one product."""
+    product, gram = s @ x, x.T @ x
+    loss = float(np.vdot(gram, gram) - 2 * np.vdot(product, x))
+    return numpy_projection(x + 4 * step_size * (product - x @ gram)), loss

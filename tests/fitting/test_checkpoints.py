@@ -1,0 +1,123 @@
+import errno
+import signal
+from pathlib import Path
+
+import numpy as np
+import optax
+import pytest
+
+import fuzzyjax
+from fuzzyjax import InputError
+from fuzzyjax.data.synthetic import mixed_graph
+from fuzzyjax.fitting.descent import Descent
+from fuzzyjax.fitting.setting import Setting
+from tests import oracles
+
+MATRIX = mixed_graph(301, 20, 3)[0]
+RELEASED = Path(__file__).with_name("checkpoint_1.npz")
+
+
+class CrashError(Exception):
+    pass
+
+
+def _crash():
+    raise CrashError
+
+
+@pytest.fixture
+def after(monkeypatch):
+    """Runs `action` in place of the given block of steps, and counts the blocks."""
+    advance = Descent.advance
+
+    def arrange(number, action):
+        blocks = []
+
+        def counted(self, steps):
+            blocks.append(steps)
+            if len(blocks) == number:
+                action()
+            advance(self, steps)
+
+        monkeypatch.setattr(Descent, "advance", counted)
+        return blocks
+
+    return arrange
+
+
+@pytest.mark.parametrize(
+    "options",
+    [
+        {"init": "random", "restarts": 2},
+        {"model": "paper", "solver": "fista", "max_iter": 12},
+        {"solver": optax.adam(0.1), "max_iter": 12},
+    ],
+)
+def test_a_run_resumes_exactly_and_repeats_no_step(options, after, tmp_path, monkeypatch):
+    whole, saving = fuzzyjax.fit(MATRIX, 3, **options), {"checkpoint_seconds": 0, **options}
+    blocks = after(0, None)
+    fuzzyjax.fit(MATRIX, 3, checkpoint=tmp_path / "counted", **saving)
+    for stop in (1, 5, len(blocks) - 1):
+        path = tmp_path / str(stop)
+        after(stop, _crash)
+        with pytest.raises(CrashError):
+            fuzzyjax.fit(MATRIX, 3, checkpoint=path, **saving)
+        rest = after(0, None)
+        with monkeypatch.context() as patch:
+            patch.delattr(Setting, "walk_settings")
+            resumed = fuzzyjax.fit(MATRIX, 3, checkpoint=path, resume=True, **saving)
+        assert len(rest) == len(blocks) - stop + 1
+        np.testing.assert_array_equal(resumed.memberships, whole.memberships)
+        np.testing.assert_array_equal(resumed.history, whole.history)
+
+
+def test_ctrl_c_keeps_the_best_so_far_and_a_checkpoint(after, tmp_path):
+    options = {"init": "random", "checkpoint": tmp_path / "run"}
+    previous = signal.signal(signal.SIGINT, signal.default_int_handler)
+    after(1, lambda: signal.raise_signal(signal.SIGINT))
+    stopped = fuzzyjax.fit(MATRIX, 3, **options)
+    assert signal.signal(signal.SIGINT, previous) is signal.default_int_handler
+    assert stopped.status == "interrupted" and stopped.loss < stopped.history[0]
+    resumed, whole = (
+        fuzzyjax.fit(MATRIX, 3, resume=True, **options),
+        fuzzyjax.fit(MATRIX, 3, init="random"),
+    )
+    np.testing.assert_array_equal(resumed.memberships, whole.memberships)
+
+
+def test_another_runs_checkpoint_is_refused_by_name(tmp_path):
+    path = tmp_path / "run"
+    fuzzyjax.fit(MATRIX, 3, checkpoint=path, checkpoint_seconds=0)
+    for graph, options, cause in [
+        (MATRIX, {}, "holds an earlier run"),
+        (2 * MATRIX, {"resume": True}, "another graph"),
+        (MATRIX, {"resume": True, "seed": 1}, "seed was 0, not 1"),
+    ]:
+        with pytest.raises(InputError, match=cause):
+            fuzzyjax.fit(graph, 3, checkpoint=path, **options)
+    whole = path.read_bytes()
+    for length in (0, 10, len(whole) // 2, len(whole) - 1):
+        path.write_bytes(whole[:length])
+        with pytest.raises(InputError, match="damaged"):
+            fuzzyjax.fit(MATRIX, 3, checkpoint=path, resume=True)
+
+
+def test_a_full_disk_costs_neither_the_run_nor_the_last_checkpoint(after, tmp_path, monkeypatch):
+    def full(file, **_):
+        file.write(b"half")
+        raise OSError(errno.ENOSPC, "No space left on device")
+
+    options = {"checkpoint": tmp_path / "run", "checkpoint_seconds": 0, "init": "random"}
+    after(3, lambda: monkeypatch.setattr(np, "savez", full))
+    with pytest.warns(fuzzyjax.ClusteringWarning, match="No space"):
+        whole = fuzzyjax.fit(MATRIX, 3, **options)
+    monkeypatch.undo()
+    assert [path.name for path in tmp_path.iterdir()] == ["run"]
+    assert fuzzyjax.fit(MATRIX, 3, resume=True, **options).loss == whole.loss
+
+
+def test_a_checkpoint_of_format_1_resumes(tmp_path):
+    (tmp_path / "run").write_bytes(RELEASED.read_bytes())
+    options = {"init": "random", "restarts": 2, "devices": 1}
+    resumed = fuzzyjax.fit(oracles.toy(), 2, checkpoint=tmp_path / "run", resume=True, **options)
+    assert resumed.loss == pytest.approx(fuzzyjax.fit(oracles.toy(), 2, **options).loss, rel=1e-3)

@@ -1,0 +1,46 @@
+"""Fits that must not depend on the number of devices. As a script, it saves their memberships."""
+
+import dataclasses
+import sys
+import warnings
+
+import jax
+import numpy as np
+import optax
+import scipy.sparse
+
+import fuzzyjax
+from fuzzyjax.data.csr import Csr
+from fuzzyjax.data.synthetic import mixed_graph
+
+CLIPPED = optax.chain(optax.clip_by_global_norm(1.0), optax.sgd(0.1))
+CASES = {
+    "walk": {},
+    "paper": {"model": "paper", "init": "random", "max_iter": 8},
+    "gpa": {"model": "paper", "solver": "gpa", "max_iter": 30},
+    "fista with a factor": {"solver": "fista", "max_iter": 30},
+    "optax": {"solver": CLIPPED, "init": "random", "max_iter": 20},
+}
+
+
+def hub_graph():
+    """403 nodes, of which one is linked to all the others."""
+    matrix = mixed_graph(403, 8, 3)[0].tolil()
+    matrix[5, :] = matrix[:, 5] = 1
+    return matrix.tocsr()
+
+
+def solve_all():
+    plain = fuzzyjax.load(hub_graph())
+    factor = scipy.sparse.random_array((403, 50), density=0.02, rng=0, dtype=np.float32)
+    coupled = dataclasses.replace(plain, factor=Csr.from_scipy(factor))
+    with warnings.catch_warnings():
+        warnings.simplefilter("ignore", fuzzyjax.ClusteringWarning)
+        return {
+            name: fuzzyjax.fit(coupled if "factor" in name else plain, 3, **options).memberships
+            for name, options in CASES.items()
+        }
+
+
+if __name__ == "__main__":
+    np.savez(sys.argv[1], devices=jax.device_count(), **solve_all())

@@ -1,0 +1,99 @@
+import json
+import signal
+import subprocess
+import sys
+import time
+
+import numpy as np
+import pandas as pd
+import pytest
+import scipy.sparse
+
+from fuzzyjax import measures
+from fuzzyjax.cli.main import main
+from fuzzyjax.data.synthetic import mixed_graph
+
+MATRIX, TRUTH = mixed_graph(301, 20, 3)
+
+
+@pytest.fixture
+def edges(tmp_path, monkeypatch):
+    monkeypatch.chdir(tmp_path)
+    upper = scipy.sparse.triu(MATRIX)
+    lines = [f"={i:03},={j:03}\n" for i, j in zip(upper.row, upper.col, strict=True)]
+    (tmp_path / "edges.csv").write_text("".join(["citing,cited\n", *lines]))
+    (tmp_path / "reversed.csv").write_text("".join(["citing,cited\n", *lines[::-1]]))
+    return tmp_path
+
+
+def _cluster(*flags, source="edges.csv"):
+    return main(["cluster", source, "--clusters=3", *flags])
+
+
+def _table(folder):
+    return (folder / "memberships.csv").read_bytes()
+
+
+def test_writes_a_result_and_never_replaces_it_unasked(edges, capsys):
+    assert _cluster() == 0
+    printed, before = capsys.readouterr(), _table(edges / "result")
+    assert "3 clusters of 301 articles" in printed.out and "steps" in printed.err
+    summary = json.loads((edges / "result/summary.json").read_text())
+    assert (summary["nodes"], summary["edges"]) == (301, MATRIX.nnz // 2)
+    assert measures.nmi(pd.read_csv("result/memberships.csv")["cluster"], TRUTH.argmax(1)) > 0.7
+    for flags in (["--fuzziness=2"], ["--fuzziness=2", "--resume"]):
+        assert _cluster(*flags) == 2 and "--overwrite" in capsys.readouterr().err
+    assert _cluster("--resume") == 0 and "finished already" in capsys.readouterr().out
+    assert _table(edges / "result") == before
+    assert _cluster("--fuzziness=2", "--overwrite") == 0 and _table(edges / "result") != before
+    assert _cluster("--out=other", source="reversed.csv") == 0 and _table(edges / "other") == before
+
+
+def test_starts_from_a_file_of_labels_or_of_memberships(edges, capsys):
+    rows = [f"={row:03};field {label}" for row, label in enumerate(TRUTH.argmax(1))]
+    (edges / "labels.csv").write_text("\n".join(["ID;Community", *rows[::-1], "stranger;field 0"]))
+    assert _cluster("--init=labels.csv", "--max_iter=0", "--out=hard") == 0
+    assert "1 ids are not in the input" in capsys.readouterr().err
+    assert measures.ari(pd.read_csv("hard/memberships.csv")["cluster"], TRUTH.argmax(1)) == 1
+    assert _cluster("--init=hard/memberships.csv", "--max_iter=0", "--out=again") == 0
+    assert _table(edges / "again") == _table(edges / "hard")
+
+
+@pytest.mark.parametrize(
+    ("flags", "cause"),
+    [
+        (["--clusters=many"], "number of clusters"),
+        (["--clusters=400"], "more clusters"),
+        (["--modle=paper"], "modle"),
+        (["--init=missing.csv"], "give a file"),
+        (["--init=edges.csv"], "two rows"),
+        (["--process_id=0"], "together"),
+        (["nowhere.csv"], "nowhere.csv"),
+    ],
+)
+def test_a_mistake_gives_one_message_and_no_folder(edges, capsys, flags, cause):
+    assert _cluster(*flags) == 2
+    assert cause in capsys.readouterr().err and not (edges / "result").exists()
+
+
+@pytest.mark.parametrize("command", ["cluster", "inspect", "prepare", "certify"])
+def test_help_shows_our_flags_only(command, capsys):
+    assert main([command, "--help"]) == 0
+    printed = capsys.readouterr().out
+    assert f"fuzzyjax {command}" in printed and "logtostderr" not in printed
+
+
+def test_a_killed_run_resumes_to_the_same_table(edges):
+    flags = ["--model=paper", "--solver=gpa", "--step_size=1e-6", "--max_iter=1500"]
+    command = [sys.executable, "-m", "fuzzyjax", "cluster", "edges.csv", "--clusters=3", *flags]
+    process = subprocess.Popen([*command, "--checkpoint_seconds=0"], stderr=subprocess.DEVNULL)
+    checkpoint, steps = edges / "result/checkpoint.npz", 0
+    while steps < 20 and process.poll() is None:
+        time.sleep(0.01)
+        if checkpoint.exists():
+            with np.load(checkpoint) as saved:
+                steps = len(json.loads(saved["header"].tobytes())["position"]["history"])
+    process.kill()
+    assert process.wait() == -signal.SIGKILL and not (edges / "result/summary.json").exists()
+    assert _cluster(*flags, "--resume") == _cluster(*flags, "--out=unbroken") == 0
+    assert _table(edges / "result") == _table(edges / "unbroken") and not checkpoint.exists()
