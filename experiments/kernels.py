@@ -11,6 +11,7 @@ import scipy.sparse
 from jax.experimental import sparse as jax_sparse
 
 import fuzzyjax
+from fuzzyjax.core import host
 
 
 def median_ms(function: Callable[..., Any], *arguments: Any, repeats: int = 3) -> float:
@@ -42,14 +43,8 @@ def projections(y: np.ndarray) -> dict[str, float]:
     return {
         "sort-free (ours)": median_ms(jax.jit(fuzzyjax.project_simplex), jnp.asarray(y)),
         "Duchi, JAX": median_ms(jax.jit(fuzzyjax.project_simplex_duchi), jnp.asarray(y), repeats=1),
-        "Duchi, NumPy": median_ms(numpy_projection, y, repeats=1),
+        "Duchi, NumPy": median_ms(host.project, y, repeats=1),
     }
-
-
-def numpy_projection(y: np.ndarray) -> np.ndarray:
-    ranks = np.arange(1, y.shape[1] + 1, dtype=y.dtype)
-    thresholds = (np.cumsum(np.sort(y)[:, ::-1], axis=1) - 1) / ranks
-    return np.maximum(y - thresholds.max(1, keepdims=True), 0)
 
 
 def scipy_step(
@@ -58,4 +53,4 @@ def scipy_step(
     """Algorithm 3 in float32: the next X and the loss at this one, less |S|^2, for one product."""
     product, gram = s @ x, x.T @ x
     loss = float(np.vdot(gram, gram) - 2 * np.vdot(product, x))
-    return numpy_projection(x + 4 * step_size * (product - x @ gram)), loss
+    return host.project(x + 4 * step_size * (product - x @ gram)), loss

@@ -1,4 +1,4 @@
-"""Facts about S in float64 on the host, for what float32 on the devices cannot hold."""
+"""NumPy on the host, for what needs float64 or is too small to repay a compilation."""
 
 from collections.abc import Iterator
 
@@ -52,6 +52,13 @@ def multiply(graph: Graph, x: np.ndarray, loop: float = 1.0) -> np.ndarray:
         factor = _whole(graph.factor)
         product += factor @ (factor.T @ x) - factor.power(2).sum(axis=1)[:, None] * x
     return product
+
+
+def project(y: np.ndarray) -> np.ndarray:
+    """Algorithm 1 along the last axis, in NumPy and in the precision of y."""
+    ranks = np.arange(1, y.shape[-1] + 1, dtype=y.dtype)
+    thresholds = (np.sort(y)[..., ::-1].cumsum(-1) - 1) / ranks
+    return np.maximum(y - thresholds.max(-1, keepdims=True), 0)
 
 
 def uniform_loss(size: int, total: float, squared_norm: float, num_clusters: int) -> float:

@@ -23,6 +23,7 @@ from fuzzyjax.solvers.stopping import Outcome
 from fuzzyjax.status import Status
 
 _SETTLED_WEIGHTS = 2e-3
+_PATIENT_STAGES = 30
 _LOOSENESS = 0.02
 _WARM = 0.25
 _WARM_TOLERANCE = 3e-3
@@ -41,7 +42,7 @@ class Position:
       outcome: That of the last step.
       stage_starts: The steps taken before each stage.
       change: How log b changed before this stage, unless it is the first.
-      damping: The part of each change that is made. It shrinks if b swings to and fro.
+      damping: The part of each change that is made. It shrinks if b swings or will not settle.
       warming: Whether a is still lowered, for a start that knows nothing of the graph.
       escapes: The number of saddles left.
       finished: Whether no stage follows.
@@ -174,11 +175,14 @@ class Descent:
         ):
             return False
         change = np.log(self._weights(walk, self.state.point.z) / walk.weights)
+        if position.damping < _SETTLED_WEIGHTS:
+            change *= 0
         # Either b has hardly moved, or its last move left the memberships where they were.
         settled = np.abs(change).max() <= _SETTLED_WEIGHTS or (steps == 1 and position.change)
         if settled and not position.warming and self._tolerance() <= self.options.tol:
             return False
-        if position.change and change @ position.change < -0.5 * np.sum(np.square(position.change)):
+        last = np.array(position.change or 0 * change)
+        if change @ last < -0.5 * (last @ last) or len(position.stage_starts) > _PATIENT_STAGES:
             position.damping *= 0.7
         change *= position.damping if np.abs(change).max() > _SETTLED_WEIGHTS else 0
         position.change = change.tolist()
@@ -213,7 +217,7 @@ class Descent:
             return False
         z = setting.start(better, 0)
         position.history[-1] = self._begin_stage(z, self.product(z))
-        position.escapes, position.damping = position.escapes + 1, 1.0
+        position.escapes, position.change = position.escapes + 1, []
         return True
 
 

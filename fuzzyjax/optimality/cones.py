@@ -58,11 +58,3 @@ def second_order_tangent_cone(x: np.ndarray, v: np.ndarray) -> Cone:
 def multipliers(x: np.ndarray, gradient: np.ndarray) -> np.ndarray:
     """The slope of moving an article towards each cluster. At a critical point none is negative."""
     return gradient - np.einsum("ik,ik->i", x, gradient)[:, None]
-
-
-def project(y: np.ndarray) -> np.ndarray:
-    """Each row's nearest point on the simplex."""
-    sums = np.sort(y)[:, ::-1].cumsum(1)
-    sums -= 1
-    sums /= np.arange(1, y.shape[1] + 1)
-    return np.maximum(y - sums.max(1, keepdims=True), 0)

@@ -7,6 +7,7 @@ first finds that point, and the condition is tested there.
 import numpy as np
 from scipy.sparse.linalg import cg
 
+from fuzzyjax.core import host
 from fuzzyjax.optimality import cones, curvature, exact
 from fuzzyjax.optimality.escape import LEAST_FALL
 from fuzzyjax.optimality.face import Face
@@ -74,7 +75,7 @@ def polish(landscape: Landscape, point: Point, products: int) -> Point | None:
             if failed or not np.abs(x).max() < 2:
                 return None
             point = landscape.at(x)
-        feasible = landscape.at(cones.project(point.x))
+        feasible = landscape.at(host.project(point.x))
         if first_order(landscape, feasible).residual <= _EXACT:
             return feasible
         mean = np.mean(point.gradient, axis=1, where=movable, keepdims=True)

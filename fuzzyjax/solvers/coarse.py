@@ -6,6 +6,7 @@ from typing import NamedTuple
 import numpy as np
 import threadpoolctl
 
+from fuzzyjax.core import host
 from fuzzyjax.core.walk import SIZE_EXPONENT, cluster_weights
 
 _STEPS = 80
@@ -53,7 +54,7 @@ def solve(coarse: Coarse, num_clusters: int, strength: float, seed: int) -> np.n
         weighted, walked = b * b.mT * gram, b * (walk @ y)
         losses = (weighted * gram).sum((1, 2)) - 2 * (mass * y * walked).sum((1, 2))
         step_size = 0.5 / weighted.sum(2, keepdims=True).max(1, keepdims=True)
-        y = _project(y - step_size * (y @ weighted - walked))
+        y = host.project(y - step_size * (y @ weighted - walked))
     return y[losses.argmin()]
 
 
@@ -115,10 +116,3 @@ def _merges(
         labels[labels == drop], alive[drop] = keep, False
         gains[drop] = gains[:, drop] = -np.inf
         gains[keep] = gains[:, keep] = gains_of(keep)
-
-
-def _project(y: np.ndarray) -> np.ndarray:
-    """Algorithm 1 in NumPy. These arrays are too small to repay a compilation."""
-    ranks = np.arange(1, y.shape[-1] + 1, dtype=y.dtype)
-    thresholds = (np.cumsum(np.sort(y)[..., ::-1], axis=-1) - 1) / ranks
-    return np.maximum(y - thresholds.max(-1, keepdims=True), 0)
