@@ -20,16 +20,16 @@ from fuzzyjax.core.simplex import project_centred
 
 # At 1, mixed memberships are unbiased, but tiny tight groups win over large fields. At 0, the
 # clusters are forced to equal sizes.
-SIZE_EXPONENT = 0.75
+_SIZE_EXPONENT = 0.75
 # Bounds the weight of a vanishing cluster, which would otherwise make the loss stiff.
 _SOFTENING = 0.2
 
 
 def cluster_weights(shares: np.ndarray) -> np.ndarray:
-    """b_k = C ((C share_k + 0.2) / 1.2)^-0.75 along the last axis, where the shares are X'p."""
-    num_clusters = shares.shape[-1]
+    """b_k = C ((C share_k + 0.2) / 1.2)^-0.75, where the shares are X'p."""
+    num_clusters = len(shares)
     relative = (num_clusters * shares + _SOFTENING) / (1 + _SOFTENING)
-    return num_clusters * relative**-SIZE_EXPONENT
+    return num_clusters * relative**-_SIZE_EXPONENT
 
 
 class Walk(NamedTuple):

@@ -13,7 +13,7 @@ from fuzzyjax.solvers import survey
 from fuzzyjax.solvers.sharding import Shards
 
 # How many arrays of rows x C each solver holds at its peak, state and temporaries together.
-_ARRAYS = {"gpa": 6, "fista": 8, "auto": 11}
+_ARRAYS = {"gpa": 6, "fista": 8, "auto": 9}
 _OPTAX_ARRAYS = 12
 _RUNTIME_BYTES = 300 << 20
 
@@ -33,6 +33,9 @@ def estimate(shards: Shards, num_clusters: int, options: Options) -> Need:
     gathered = count if count > 1 else 0
     arrays = _ARRAYS[options.solver] if isinstance(options.solver, str) else _OPTAX_ARRAYS * count
     columns = (arrays + gathered) * num_clusters
+    if 8 <= num_clusters < 16:
+        # `sparse.multiply` pads such rows to 16.
+        columns += (2 + gathered) * (16 - num_clusters)
     if options.model == "walk" or options.start == "coarse":
         columns = 2 + max(columns, (4 + gathered) * max(survey.sizes(shards, num_clusters)))
     copies = 1 + (options.restarts > 1) + 2 * (options.start == "given")

@@ -7,7 +7,6 @@ import numpy as np
 import threadpoolctl
 
 from fuzzyjax.core import host
-from fuzzyjax.core.walk import SIZE_EXPONENT, cluster_weights
 
 _STEPS = 80
 
@@ -49,7 +48,8 @@ def solve(coarse: Coarse, num_clusters: int, strength: float, seed: int) -> np.n
     mass = coarse.mass[:, None].astype(np.float32)
     walk = strength * (coarse.flow / mass).astype(np.float32)
     for _ in range(_STEPS):
-        b = cluster_weights((mass * y).sum(1, keepdims=True))
+        # Flatter than the model's own weights, which would spend clusters on small tight groups.
+        b = num_clusters / np.sqrt((num_clusters * (mass * y).sum(1, keepdims=True) + 0.05) / 1.05)
         gram = y.mT @ (mass * y)
         weighted, walked = b * b.mT * gram, b * (walk @ y)
         losses = (weighted * gram).sum((1, 2)) - 2 * (mass * y * walked).sum((1, 2))
@@ -82,7 +82,7 @@ def _starts(coarse: Coarse, num_clusters: int, seed: int) -> list[np.ndarray]:
     size = len(coarse.mass)
     if size <= num_clusters:
         return [np.arange(size)]
-    worths = (lambda m, inside: inside - m**2, lambda m, inside: inside * m**-SIZE_EXPONENT)
+    worths = (lambda m, inside: inside - m**2, lambda m, inside: inside * m**-0.75)
     starts = [dict(_merges(coarse, worth))[num_clusters] for worth in worths]
     values, vectors = coarse.spectrum()
     points = (vectors * np.sqrt(values.clip(0)))[:, : 4 * num_clusters]

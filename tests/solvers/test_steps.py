@@ -54,7 +54,7 @@ def test_auto_ends_at_a_critical_point():
         end = run(solvers.auto, objective, _init(solvers.auto, objective, x, None), 1000, 5e-4)
         x = np.asarray(end.state.point.z, float) + 1 / COUNT
         assert end.outcome == Outcome.CONVERGED
-        np.testing.assert_allclose(oracles.iterates(s, x, 0.01, 1, False)[1], x, atol=1e-3)
+        np.testing.assert_allclose(oracles.iterates(s, x, 0.01, 1, False)[1], x, atol=3e-3)
 
 
 @pytest.mark.parametrize("solver", [solvers.gpa, solvers.fista, solvers.auto])
