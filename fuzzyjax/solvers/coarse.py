@@ -49,7 +49,7 @@ def solve(coarse: Coarse, num_clusters: int, strength: float, seed: int) -> np.n
     walk = strength * (coarse.flow / mass).astype(np.float32)
     for _ in range(_STEPS):
         # Flatter than the model's own weights, which would spend clusters on small tight groups.
-        b = num_clusters / np.sqrt((num_clusters * (mass * y).sum(1, keepdims=True) + 0.05) / 1.05)
+        b = num_clusters * ((num_clusters * (mass * y).sum(1, keepdims=True) + 0.05) / 1.05) ** -0.4
         gram = y.mT @ (mass * y)
         weighted, walked = b * b.mT * gram, b * (walk @ y)
         losses = (weighted * gram).sum((1, 2)) - 2 * (mass * y * walked).sum((1, 2))
