@@ -73,9 +73,12 @@ class Intake:
         }
         db = duckdb.connect(config=settings)
         # Each thread needs buffers of its own, so a small budget cannot feed a large machine.
-        (threads,) = db.execute("SELECT current_setting('threads')").fetchall()[0]
+        query = "SELECT current_setting('threads'), current_setting('enable_progress_bar')"
+        threads, has_bar = db.execute(query).fetchall()[0]
         db.execute(f"SET threads = {max(1, min(threads, self.options.memory >> 29))}")
-        db.execute("SET enable_progress_bar = false")
+        # In a notebook without ipywidgets the bar is off, and DuckDB refuses to set it at all.
+        if has_bar:
+            db.execute("SET enable_progress_bar = false")
         return db
 
     def close(self) -> None:
