@@ -49,12 +49,15 @@ def step(objective: Objective, state: State, tol: ArrayLike = TOLERANCE) -> tupl
     fall, noise = old.loss - trial.loss, rounding(objective, old)
     accepted = fall >= -noise
     # The restart test of O'Donoghue and Candes (2015): the step turned against the momentum.
-    onward = accepted & (objective.inner(ahead.z - trial.z, trial.z - old.z) <= 0)
-    t, momentum = fista.next_momentum(jnp.where(onward, state.t, 1))
+    downhill = objective.inner(trial.z - ahead.z, trial.z - old.z)
+    t, momentum = fista.next_momentum(jnp.where(accepted & (downhill >= 0), state.t, 1))
     # A long step is cut short by the simplex, so it must not make the residual look small.
     settled = residual(objective, ahead, trial.z, step_size) * jnp.maximum(state.multiple, 1) <= tol
     new = jax.tree.map(lambda a, b: jnp.where(accepted, a, b), trial, old)
-    change = jnp.select([fall > noise, accepted, state.t > 2], [_GROWTH, 1.0, 0.7], 0.4)
+    # The step grows only while the loss could show an overshoot. The fall to first order mostly
+    # decides that, as rounding, and so the number of devices, hardly affects it.
+    visible = (fall > noise) & (downhill > 4 * step_size * noise)
+    change = jnp.select([visible, accepted, state.t > 2], [_GROWTH, 1.0, 0.7], 0.4)
     idle = jnp.where(new.loss < state.best, 0, state.idle + (accepted | (step_size == 0)))
     state = State(
         point=new,

@@ -78,3 +78,13 @@ def test_the_sharded_loop_lowers_for_cuda(model, solver):
     program = traced.lower(lowering_platforms=("cuda",)).as_text()
     assert "stablehlo.while" in program and "all_reduce" in program
     assert not any(word in program for word in ("lapack", "cpu_", "callback"))
+
+
+@pytest.mark.filterwarnings("ignore::fuzzyjax.ClusteringWarning")
+def test_rounding_does_not_steer_the_walk_model():
+    """Devices add in different orders. A start that is off in its last bits stands in for that."""
+    graph, rng = fuzzyjax.load(sharded_cases.hub_graph()), np.random.default_rng(0)
+    start = fuzzyjax.fit(graph, 3, max_iter=0).memberships
+    starts = start * (1 + 1e-7 * rng.normal(size=(12, *start.shape)))
+    found = [fuzzyjax.fit(graph, 3, init=x).memberships for x in starts]
+    assert np.ptp(found, axis=0).max() < 1e-4
