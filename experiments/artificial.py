@@ -1,55 +1,69 @@
 """The paper's Experiment 2: GPA and FISTA on a generated graph with two known clusters."""
 
-import warnings
+import time
+from collections.abc import Iterator
 from pathlib import Path
+from typing import Any
 
+import jax
+import jax.numpy as jnp
 import numpy as np
 from matplotlib.figure import Figure
 
 import fuzzyjax
 from experiments.graphs import generated
 from experiments.record import Record
+from fuzzyjax import solvers
+from fuzzyjax.fitting.options import check_number
 from fuzzyjax.results.colours import palette
 
 _PAPER_NODES = 750_000
 _SHOWN = 50
+_MOST_MISPLACED = 0.001
 
 
 def run(out: Path, *, scale: float, step_size: float, max_iter: int, graphs: str) -> None:
+    check_number("step_size", step_size, 1e-30, 1)
+    check_number("max_iter", max_iter, 1, 10_000)
     made = generated("artificial", scale, Path(graphs or out))
     graph, labels = fuzzyjax.load(made.path), np.asarray(made.labels)
+    objective = solvers.Paper(fuzzyjax.as_similarity(graph))
     step_size *= _PAPER_NODES / graph.num_nodes
     title = f"The generated two-cluster graph: {graph.num_nodes:,} nodes, {graph.num_edges:,} edges"
     record = Record(out)
     record.note(f"{title}. Step {step_size:.3g}, from all nodes in the second cluster.")
-    start, rows = np.tile([0.0, 1.0], (graph.num_nodes, 1)), []
-    for solver in ("gpa", "fista"):
-        with warnings.catch_warnings():
-            warnings.simplefilter("ignore", fuzzyjax.ClusteringWarning)
-            result = fuzzyjax.fit(
-                graph,
-                2,
-                model="paper",
-                solver=solver,
-                step_size=step_size,
-                init=start,
-                max_iter=max_iter,
-            )
-        x = result.memberships
-        wrong = int(np.sum(x.argmax(1) != labels))
+    rows, counts = [], [{"step": k + 1} for k in range(max_iter)]
+    for name, solver in (("gpa", solvers.gpa), ("fista", solvers.fista)):
+        began, recovered = time.perf_counter(), None
+        iterates = _iterates(solver, objective, graph.num_nodes, step_size)
+        for count, x in zip(counts, iterates, strict=False):
+            wrong = int(np.sum(x.argmax(1) != labels))
+            count[name] = min(wrong, len(x) - wrong)
+            right = count[name] <= _MOST_MISPLACED * len(x)
+            recovered = (recovered or count["step"]) if right else None
         rows.append(
             {
-                "solver": solver,
-                "steps": result.iterations,
-                "status": str(result.status),
-                "misplaced nodes": min(wrong, len(x) - wrong),
-                "median lead": float(np.median(np.abs(x[:, 0] - x[:, 1]))),
-                "seconds": result.seconds,
+                "solver": name,
+                f"{1 - _MOST_MISPLACED:.1%} right from step": recovered,
+                "last median lead": float(np.median(np.abs(x[:, 0] - x[:, 1]))),
+                "s a step": (time.perf_counter() - began) / max_iter,
             }
         )
-        figure = _plot(x, labels, f"{title}\n{solver.upper()} after {result.iterations} steps")
-        figure.savefig(out / f"memberships_{solver}.png", dpi=150)
+        figure = _plot(x, labels, f"{title}\n{name.upper()} after {max_iter} steps")
+        figure.savefig(out / f"memberships_{name}.png", dpi=150)
+    record.table("Misplaced nodes", counts)
     record.table(title, rows)
+
+
+def _iterates(
+    solver: Any, objective: solvers.Paper, size: int, step_size: float
+) -> Iterator[np.ndarray]:
+    """The memberships after each step, in float64, which resolves their small leads."""
+    start = jax.jit(solvers.evaluate)(objective, jnp.tile(jnp.array([-0.5, 0.5]), (size, 1)))
+    state, step = solver.init(objective, start, step_size), jax.jit(solver.step)
+    while True:
+        state, _ = step(objective, state)
+        yield np.asarray(state.point.z, np.float64) + 0.5
 
 
 def _plot(x: np.ndarray, labels: np.ndarray, title: str) -> Figure:

@@ -40,8 +40,10 @@ def test_curves_clean_the_users_graph(run, tmp_path):
 
 
 def test_artificial_recovers_both_clusters(run, tmp_path):
-    (rows,) = run("artificial", "--scale=0.001")
-    assert [(row["misplaced nodes"], row["steps"] < 10) for row in rows] == [(0, True)] * 2
+    counts, rows = run("artificial", "--scale=0.001")
+    assert counts[0] == {"step": 1, "gpa": 333, "fista": 333}
+    assert counts[8] == {"step": 9, "gpa": 0, "fista": 0}
+    assert [1 < row["99.9% right from step"] < 10 for row in rows] == [True, True]
     assert (tmp_path / "memberships_gpa.png").exists()
 
 
