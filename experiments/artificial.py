@@ -79,6 +79,7 @@ def _plot(x: np.ndarray, labels: np.ndarray, title: str) -> Figure:
         top.scatter(places[~strongest], x[~strongest, k], color=colours[k], alpha=0.25)
     top.set_title(title, fontsize=10)
     top.set(ylabel="Membership")
+    top.ticklabel_format(axis="y", useOffset=False)
     top.legend()
     bottom.bar(places, x[:, 0] - x[:, 1], color=colours[x.argmax(1)])
     bottom.set(
