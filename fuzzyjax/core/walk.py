@@ -25,11 +25,13 @@ _SIZE_EXPONENT = 0.75
 _SOFTENING = 0.2
 
 
-def cluster_weights(shares: np.ndarray) -> np.ndarray:
-    """b_k = C ((C share_k + 0.2) / 1.2)^-0.75, where the shares are X'p."""
-    num_clusters = len(shares)
-    relative = (num_clusters * shares + _SOFTENING) / (1 + _SOFTENING)
-    return num_clusters * relative**-_SIZE_EXPONENT
+def cluster_weights(
+    shares: np.ndarray, exponent: float = _SIZE_EXPONENT, softening: float = _SOFTENING
+) -> np.ndarray:
+    """b_k = C ((C share_k + softening) / (1 + softening))^-exponent, for shares X'p, [..., C]."""
+    num_clusters = shares.shape[-1]
+    relative = (num_clusters * shares + softening) / (1 + softening)
+    return num_clusters * relative**-exponent
 
 
 class Walk(NamedTuple):

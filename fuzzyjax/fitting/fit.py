@@ -191,7 +191,8 @@ def _result(graph: Graph, options: dict[str, Any], run: Progress, supervisor: Su
     unplaced = problem.unplaced(graph, run.num_clusters, options["model"])
     best = finishing.numbered_by_size(run.best, unplaced.codes < 0)
     doubts = finishing.doubts(best, unplaced.codes < 0)
-    if run.num_clusters == max(run.scores, default=0) < (unplaced.codes < 0).sum() // 3:
+    room = (unplaced.codes < 0).sum() // rules.LEAST_ARTICLES
+    if run.num_clusters == max(run.scores, default=0) < room:
         doubts.append("the largest number of clusters tried scored best; try a larger one yourself")
     for doubt in doubts:
         warnings.warn(doubt, ClusteringWarning, stacklevel=3)

@@ -54,8 +54,8 @@ class Setting:
         return self.shards.gather(self._walk.mass)[:, 0].astype(np.float64)
 
     def cluster_scores(self) -> dict[int, float]:
-        """A score for each number of clusters up to this setting's, with 3 articles to each."""
-        most = max(2, min(self.num_clusters, int(self.present.sum()) // 3))
+        """A score for each number of clusters up to this setting's, given enough articles."""
+        most = max(2, min(self.num_clusters, int(self.present.sum()) // rules.LEAST_ARTICLES))
         return rules.cluster_scores(self._new_survey(0), most)
 
     def start(self, init: str | np.ndarray, seed: int) -> jax.Array:

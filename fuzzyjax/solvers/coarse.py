@@ -7,6 +7,7 @@ import numpy as np
 import threadpoolctl
 
 from fuzzyjax.core import host
+from fuzzyjax.core.walk import cluster_weights
 
 _STEPS = 80
 
@@ -49,7 +50,7 @@ def solve(coarse: Coarse, num_clusters: int, strength: float, seed: int) -> np.n
     walk = strength * (coarse.flow / mass).astype(np.float32)
     for _ in range(_STEPS):
         # Flatter than the model's own weights, which would spend clusters on small tight groups.
-        b = num_clusters * ((num_clusters * (mass * y).sum(1, keepdims=True) + 0.05) / 1.05) ** -0.4
+        b = cluster_weights((mass * y).sum(1, keepdims=True), exponent=0.4, softening=0.05)
         gram = y.mT @ (mass * y)
         weighted, walked = b * b.mT * gram, b * (walk @ y)
         losses = (weighted * gram).sum((1, 2)) - 2 * (mass * y * walked).sum((1, 2))

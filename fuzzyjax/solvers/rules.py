@@ -8,6 +8,7 @@ from fuzzyjax.solvers.coarse import Coarse
 from fuzzyjax.solvers.survey import Survey
 
 MOST_CLUSTERS = 64
+LEAST_ARTICLES = 3
 
 _HALF = 0.5
 _MIXED = 0.15
