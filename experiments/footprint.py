@@ -13,15 +13,16 @@ import numpy as np
 
 from experiments.measuring import isolated
 from experiments.record import Record
-from fuzzyjax.core.packing import Shape
 from fuzzyjax.core.paper import Paper
 from fuzzyjax.core.similarity import Similarity
 from fuzzyjax.core.sparse import Chunks, Sparse
 from fuzzyjax.core.walk import Walk
 from fuzzyjax.data import synthetic
 from fuzzyjax.data.load import load
+from fuzzyjax.devices import sharding
+from fuzzyjax.devices.packing import Shape
 from fuzzyjax.fitting.options import SOLVERS
-from fuzzyjax.solvers import driver, sharding
+from fuzzyjax.solvers import driver
 
 _SMALL_COPY = 20_000
 _CASES = (("paper", "gpa"), ("paper", "auto"), ("walk", "auto"))

@@ -11,7 +11,7 @@ import scipy.sparse
 from jax.experimental import sparse as jax_sparse
 
 import fuzzyjax
-from fuzzyjax.core import host
+from fuzzyjax.optimality.projection import project
 
 
 def median_ms(function: Callable[..., Any], *arguments: Any, repeats: int = 3) -> float:
@@ -43,7 +43,7 @@ def projections(y: np.ndarray) -> dict[str, float]:
     return {
         "sort-free (ours)": median_ms(jax.jit(fuzzyjax.project_simplex), jnp.asarray(y)),
         "Duchi, JAX": median_ms(jax.jit(fuzzyjax.project_simplex_duchi), jnp.asarray(y), repeats=1),
-        "Duchi, NumPy": median_ms(host.project, y, repeats=1),
+        "Duchi, NumPy": median_ms(project, y, repeats=1),
     }
 
 
@@ -53,4 +53,4 @@ def scipy_step(
     """Algorithm 3 in float32: the next X and the loss at this one, less |S|^2, for one product."""
     product, gram = s @ x, x.T @ x
     loss = float(np.vdot(gram, gram) - 2 * np.vdot(product, x))
-    return host.project(x + 4 * step_size * (product - x @ gram)), loss
+    return project(x + 4 * step_size * (product - x @ gram)), loss

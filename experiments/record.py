@@ -9,7 +9,7 @@ from typing import Any
 import jax
 import psutil
 
-from fuzzyjax.results.summary import plain
+from fuzzyjax.json_values import plain
 
 
 class Record:

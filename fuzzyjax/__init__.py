@@ -17,7 +17,7 @@ _MODULES = {
 _NAMES = {
     "load": "data.load",
     "prepare": "data.load",
-    "Graph": "data.graph",
+    "Graph": "graph.graph",
     "fit": "fitting.fit",
     "Result": "results.result",
     "load_result": "results.archive",
@@ -27,7 +27,7 @@ _NAMES = {
     "Verdict": "certifying",
     "InputError": "errors",
     "ClusteringWarning": "errors",
-    "as_similarity": "core.similarity",
+    "as_similarity": "devices.plan",
     "loss": "core.paper",
     "gradient": "core.paper",
     "hessian_vector_product": "core.paper",

@@ -5,7 +5,6 @@ from typing import Any
 
 import numpy as np
 
-from fuzzyjax.core.problem import MODELS, Problem, WalkSettings, present
 from fuzzyjax.data.load import load
 from fuzzyjax.errors import InputError
 from fuzzyjax.fitting import given
@@ -13,6 +12,7 @@ from fuzzyjax.fitting.fit import walk_problem
 from fuzzyjax.fitting.options import check_choice, check_number
 from fuzzyjax.optimality.certificate import Certificate, Verdict
 from fuzzyjax.optimality.judging import judge
+from fuzzyjax.optimality.problem import MODELS, Problem, WalkSettings, present
 from fuzzyjax.results.result import Result
 
 __all__ = ["Certificate", "Verdict", "certify"]

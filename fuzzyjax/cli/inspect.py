@@ -11,8 +11,8 @@ import numpy as np
 from absl import flags
 
 from fuzzyjax.cli import inputs
-from fuzzyjax.data.graph import Graph
 from fuzzyjax.data.load import load
+from fuzzyjax.graph.graph import Graph
 
 _SECTIONS = {"reading": "While reading", "articles": "Articles", "references": "References"}
 

@@ -9,10 +9,10 @@ import numpy as np
 import pandas as pd
 
 from fuzzyjax.data import reading, tables
-from fuzzyjax.data.graph import Graph
 from fuzzyjax.data.intake import Intake
 from fuzzyjax.data.options import Options
 from fuzzyjax.errors import ClusteringWarning, InputError
+from fuzzyjax.graph.graph import Graph
 
 _LABEL_COLUMNS = ("cluster", "community", "class", "label")
 

@@ -9,13 +9,15 @@ import pandas as pd
 import pyarrow as pa
 import scipy.sparse
 
-from fuzzyjax.data import cleaning, numbering, pruning, similarity, stored, vectors
-from fuzzyjax.data.components import components
-from fuzzyjax.data.csr import Csr
-from fuzzyjax.data.graph import Graph
+from fuzzyjax.data import cleaning, numbering, pruning, similarity, vectors
 from fuzzyjax.data.intake import LOG, Intake
-from fuzzyjax.data.sorting import Sorter, gather
+from fuzzyjax.data.sorting import Sorter
 from fuzzyjax.errors import InputError
+from fuzzyjax.graph import stored
+from fuzzyjax.graph.components import components
+from fuzzyjax.graph.csr import Csr
+from fuzzyjax.graph.graph import Graph
+from fuzzyjax.graph.mapped import gather
 
 # Coupling is built in memory, so past this many references it has to be asked for.
 MAX_DEFAULT_COUPLING = 20_000_000

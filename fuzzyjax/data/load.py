@@ -9,14 +9,15 @@ from typing import Any
 import pandas as pd
 import pyarrow as pa
 
-from fuzzyjax.data import files, matrix, stored
-from fuzzyjax.data.components import components
-from fuzzyjax.data.graph import Graph
+from fuzzyjax.data import files, matrix
 from fuzzyjax.data.intake import Intake
 from fuzzyjax.data.options import Options
 from fuzzyjax.data.readers import network, objects
 from fuzzyjax.data.records import Records
 from fuzzyjax.errors import ClusteringWarning, InputError
+from fuzzyjax.graph import stored
+from fuzzyjax.graph.components import components
+from fuzzyjax.graph.graph import Graph
 
 
 def load(source: Any, **options: Any) -> Graph:

@@ -5,8 +5,8 @@ from typing import Any
 import numpy as np
 import scipy.sparse
 
-from fuzzyjax.data.csr import Csr
 from fuzzyjax.errors import InputError
+from fuzzyjax.graph.csr import Csr
 
 
 def checked(source: Any) -> scipy.sparse.csr_array:

@@ -4,9 +4,9 @@ from collections.abc import Iterator
 
 import numpy as np
 
-from fuzzyjax.data.components import components
-from fuzzyjax.data.csr import Csr
-from fuzzyjax.data.sorting import Rows, pieces_of
+from fuzzyjax.graph.components import components
+from fuzzyjax.graph.csr import Csr
+from fuzzyjax.graph.mapped import Rows, pieces_of
 
 
 def outside_largest_component(links: Csr, is_excluded: np.ndarray) -> np.ndarray:

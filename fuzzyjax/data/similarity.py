@@ -10,8 +10,8 @@ import pandas as pd
 import scipy.sparse
 
 from fuzzyjax.data import journal_coupling, text_neighbours, text_vectors
-from fuzzyjax.data.csr import Csr
 from fuzzyjax.errors import InputError
+from fuzzyjax.graph.csr import Csr
 
 KINDS = ("citation", "coupling", "cocitation", "text")
 # With fewer citation links than this to an article, the default adds coupling.

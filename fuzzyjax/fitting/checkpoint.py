@@ -14,12 +14,12 @@ from typing import Any
 import jax
 import numpy as np
 
-from fuzzyjax.core.problem import WalkSettings
+from fuzzyjax.devices.sharding import Shards
 from fuzzyjax.errors import InputError
 from fuzzyjax.fitting.descent import Position
 from fuzzyjax.fitting.finishing import Attempt
-from fuzzyjax.results.summary import plain
-from fuzzyjax.solvers.sharding import Shards
+from fuzzyjax.json_values import plain
+from fuzzyjax.optimality.problem import WalkSettings
 from fuzzyjax.status import Status
 
 FORMAT_VERSION = 1

@@ -11,14 +11,14 @@ import jax
 import numpy as np
 
 from fuzzyjax.core.objective import Objective
-from fuzzyjax.core.problem import WalkSettings
 from fuzzyjax.core.reductions import column_sums
 from fuzzyjax.core.walk import Walk, cluster_weights
+from fuzzyjax.devices.sharding import AXIS, first
 from fuzzyjax.fitting.options import Options
 from fuzzyjax.fitting.setting import Setting
 from fuzzyjax.optimality.escape import escape
+from fuzzyjax.optimality.problem import WalkSettings
 from fuzzyjax.solvers import driver
-from fuzzyjax.solvers.sharding import AXIS, first
 from fuzzyjax.solvers.stopping import Outcome
 from fuzzyjax.status import Status
 

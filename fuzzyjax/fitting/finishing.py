@@ -4,8 +4,8 @@ from typing import NamedTuple
 
 import numpy as np
 
-from fuzzyjax.core.problem import WalkSettings
 from fuzzyjax.fitting.descent import Descent, twins
+from fuzzyjax.optimality.problem import WalkSettings
 from fuzzyjax.status import Status
 
 _ROWS = 1 << 15

@@ -9,11 +9,9 @@ from typing import Any
 import jax
 import numpy as np
 
-from fuzzyjax.core import problem
-from fuzzyjax.core.problem import Problem
 from fuzzyjax.core.walk import cluster_weights
-from fuzzyjax.data.graph import Graph
 from fuzzyjax.data.load import load
+from fuzzyjax.devices.sharding import Shards, agreed
 from fuzzyjax.errors import ClusteringWarning, InputError
 from fuzzyjax.fitting import finishing, given, memory
 from fuzzyjax.fitting.checkpoint import Checkpoint, Progress
@@ -21,10 +19,12 @@ from fuzzyjax.fitting.descent import Descent, Position
 from fuzzyjax.fitting.options import Options, check_number
 from fuzzyjax.fitting.setting import Setting
 from fuzzyjax.fitting.supervisor import Supervisor
+from fuzzyjax.graph.graph import Graph
+from fuzzyjax.json_values import plain
+from fuzzyjax.optimality import problem
+from fuzzyjax.optimality.problem import Problem
 from fuzzyjax.results.result import Result
-from fuzzyjax.results.summary import plain
-from fuzzyjax.solvers import rules
-from fuzzyjax.solvers.sharding import Shards, agreed
+from fuzzyjax.starts import rules
 from fuzzyjax.status import Status
 
 

@@ -6,9 +6,9 @@ import numpy as np
 import pandas as pd
 import scipy.sparse
 
-from fuzzyjax.data.graph import Graph
 from fuzzyjax.errors import InputError
 from fuzzyjax.fitting.options import MOST_CLUSTERS
+from fuzzyjax.graph.graph import Graph
 
 _SUM_TOLERANCE = 1e-4
 

@@ -7,10 +7,10 @@ from typing import NamedTuple
 import jax
 import psutil
 
+from fuzzyjax.devices.sharding import Shards
 from fuzzyjax.errors import InputError
 from fuzzyjax.fitting.options import Options
-from fuzzyjax.solvers import survey
-from fuzzyjax.solvers.sharding import Shards
+from fuzzyjax.starts import survey
 
 # How many arrays of rows x C each solver holds at its peak, state and temporaries together.
 _ARRAYS = {"gpa": 6, "fista": 8, "auto": 9}

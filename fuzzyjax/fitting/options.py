@@ -8,8 +8,8 @@ from typing import Any
 
 import numpy as np
 
-from fuzzyjax.core.problem import MODELS
 from fuzzyjax.errors import InputError
+from fuzzyjax.optimality.problem import MODELS
 from fuzzyjax.solvers import ProjectedOptax, auto, fista, gpa
 
 MOST_CLUSTERS = 1000

@@ -6,14 +6,15 @@ from typing import Any
 import jax
 import numpy as np
 
-from fuzzyjax.core import host, problem
 from fuzzyjax.core.paper import Paper
-from fuzzyjax.core.problem import Problem, WalkSettings
 from fuzzyjax.core.walk import Walk, cluster_weights
-from fuzzyjax.data.graph import Graph
-from fuzzyjax.solvers import coarse, rules
-from fuzzyjax.solvers.sharding import Shards
-from fuzzyjax.solvers.survey import Survey
+from fuzzyjax.devices.sharding import Shards
+from fuzzyjax.graph import row_sums
+from fuzzyjax.graph.graph import Graph
+from fuzzyjax.optimality import problem
+from fuzzyjax.optimality.problem import Problem, WalkSettings, uniform_loss
+from fuzzyjax.starts import coarse, rules
+from fuzzyjax.starts.survey import Survey
 
 
 class Setting:
@@ -79,8 +80,8 @@ class Setting:
     def uniform_loss(self) -> float:
         """f0, which the paper's objective leaves out."""
         size = int(self.present.sum())
-        total, squared = (self._total(x) + size for x in (host.degrees, host.squared_norms))
-        return host.uniform_loss(size, total, squared, self.num_clusters)
+        total, squared = (self._total(x) + size for x in (row_sums.degrees, row_sums.squared_norms))
+        return uniform_loss(size, total, squared, self.num_clusters)
 
     def _total(self, by_rows: Any) -> float:
         """Each process sums its own rows. The float64 sums cross the devices as pairs of words."""
@@ -99,7 +100,7 @@ class Setting:
     @functools.cached_property
     def _walk(self) -> Walk:
         shards, inside = self.shards, self._walkers[:, None]
-        own = shards.by_rows(lambda i, j: host.degrees(self.graph, i, j)[:, None] + self.loop)
+        own = shards.by_rows(lambda i, j: row_sums.degrees(self.graph, i, j)[:, None] + self.loop)
         degrees = shards.gather(own)
         mass = shards.scatter(inside * degrees / float(degrees[inside].sum(dtype=np.float64)))
         one = shards.replicate(1)

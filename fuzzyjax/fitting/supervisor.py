@@ -12,10 +12,10 @@ from collections.abc import Iterator
 import numpy as np
 import tqdm
 
+from fuzzyjax.devices.sharding import agreed, anywhere
 from fuzzyjax.errors import ClusteringWarning
 from fuzzyjax.fitting.checkpoint import Checkpoint, Progress
 from fuzzyjax.fitting.descent import Descent
-from fuzzyjax.solvers.sharding import agreed, anywhere
 
 LOG = logging.getLogger(__name__)
 

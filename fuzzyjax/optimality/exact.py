@@ -8,10 +8,10 @@ from typing import Any, NamedTuple
 import numpy as np
 import scipy.linalg
 
-from fuzzyjax.core import host
 from fuzzyjax.optimality.cones import Cone
 from fuzzyjax.optimality.curvature import Curvature, along, kernel
 from fuzzyjax.optimality.landscape import Landscape, Point
+from fuzzyjax.optimality.projection import project
 
 INSTALL = "the exact solves need SCIP; install it with: pip install 'fuzzyjax[exact]'"
 # Of N (C - 1).
@@ -80,7 +80,7 @@ def optimum(
     bound = cutoff if model.getStatus() == "infeasible" else model.getDualbound() * unit
     if not model.getNSols():
         return min(bound, cutoff), None
-    best = landscape.at(host.project(np.vectorize(model.getVal, [float])(x)))
+    best = landscape.at(project(np.vectorize(model.getVal, [float])(x)))
     return min(bound, cutoff), best if best.loss < cutoff else None
 
 

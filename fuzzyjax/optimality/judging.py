@@ -6,7 +6,6 @@ import time
 import numpy as np
 import threadpoolctl
 
-from fuzzyjax.core.problem import Problem
 from fuzzyjax.errors import InputError
 from fuzzyjax.optimality import bound, cones, curvature, exact, linear, sufficient
 from fuzzyjax.optimality.certificate import Certificate, Verdict
@@ -14,6 +13,7 @@ from fuzzyjax.optimality.curvature import Curvature
 from fuzzyjax.optimality.escape import FLAT, LEAST_FALL, descend, on_simplex
 from fuzzyjax.optimality.first_order import TOLERANCE, FirstOrder, first_order
 from fuzzyjax.optimality.landscape import Landscape, Point
+from fuzzyjax.optimality.problem import Problem
 
 # Unasked, SCIP has this long, and tries the whole problem only for two clusters of few articles.
 _DEFAULT_SECONDS = 5.0

@@ -13,9 +13,9 @@ from typing import NamedTuple
 
 import numpy as np
 
-from fuzzyjax.core import host
-from fuzzyjax.core.problem import Problem
-from fuzzyjax.optimality.product import Product
+from fuzzyjax.graph import row_sums
+from fuzzyjax.graph.product import Product
+from fuzzyjax.optimality.problem import Problem, uniform_loss
 
 # The cost of a product's calls, and of the passes over one row, in entries of S.
 _CALL_COST = 100_000
@@ -57,7 +57,7 @@ class Landscape:
     def __init__(self, problem: Problem, num_clusters: int) -> None:
         self.problem, walk = problem, problem.walk
         self._product = Product(problem.graph, problem.present, walk.loop if walk else 1.0)
-        self._degrees = host.degrees(problem.graph)[problem.present, None] + self._product.loop
+        self._degrees = row_sums.degrees(problem.graph)[problem.present, None] + self._product.loop
         if walk is None:
             self.mass, self.weights = np.ones_like(self._degrees), np.ones(num_clusters)
             reach = np.sqrt(np.mean(self._degrees**2))
@@ -82,8 +82,8 @@ class Landscape:
         if self.problem.walk is not None:
             return self.level * (self.level - 2 * self.problem.walk.strength)
         size, count = self.shape
-        squared = float(host.squared_norms(self.problem.graph).sum()) + size
-        return host.uniform_loss(size, float(self._degrees.sum()), squared, count)
+        squared = float(row_sums.squared_norms(self.problem.graph).sum()) + size
+        return uniform_loss(size, float(self._degrees.sum()), squared, count)
 
     def ceiling(self) -> float:
         """No eigenvalue of K exceeds this, by the bound of Collatz and Wielandt on M."""

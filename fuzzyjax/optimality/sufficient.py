@@ -7,12 +7,12 @@ first finds that point, and the condition is tested there.
 import numpy as np
 from scipy.sparse.linalg import cg
 
-from fuzzyjax.core import host
 from fuzzyjax.optimality import cones, curvature, exact
 from fuzzyjax.optimality.escape import LEAST_FALL
 from fuzzyjax.optimality.face import Face
 from fuzzyjax.optimality.first_order import first_order
 from fuzzyjax.optimality.landscape import Landscape, Point
+from fuzzyjax.optimality.projection import project
 
 # Curvature is positive from this share of the scale. It is well above the root of `_EXACT`, which
 # is the curvature that Newton's method leaves beside a point of inflection.
@@ -75,7 +75,7 @@ def polish(landscape: Landscape, point: Point, products: int) -> Point | None:
             if failed or not np.abs(x).max() < 2:
                 return None
             point = landscape.at(x)
-        feasible = landscape.at(host.project(point.x))
+        feasible = landscape.at(project(point.x))
         if first_order(landscape, feasible).residual <= _EXACT:
             return feasible
         mean = np.mean(point.gradient, axis=1, where=movable, keepdims=True)

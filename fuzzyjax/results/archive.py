@@ -11,13 +11,14 @@ import numpy as np
 import pandas as pd
 import pyarrow as pa
 
-from fuzzyjax.data import stored
-from fuzzyjax.data.csr import Csr
-from fuzzyjax.data.graph import Graph
 from fuzzyjax.errors import InputError
+from fuzzyjax.graph import stored
+from fuzzyjax.graph.csr import Csr
+from fuzzyjax.graph.graph import Graph
+from fuzzyjax.json_values import plain
 from fuzzyjax.results.folder import ARCHIVE, SUMMARY
 from fuzzyjax.results.result import Result
-from fuzzyjax.results.summary import FORMAT_VERSION, plain
+from fuzzyjax.results.summary import FORMAT_VERSION
 from fuzzyjax.status import Status
 
 # A prepared graph with more entries than this is referred to, not copied.

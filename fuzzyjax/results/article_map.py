@@ -7,8 +7,8 @@ import scipy.linalg
 import scipy.sparse
 import scipy.spatial
 
-from fuzzyjax.data.csr import Csr
-from fuzzyjax.data.graph import Graph
+from fuzzyjax.graph.csr import Csr
+from fuzzyjax.graph.graph import Graph
 from fuzzyjax.results import colours
 from fuzzyjax.results.lookup import connections
 from fuzzyjax.results.overview import Overview, overview, sample, stretch

@@ -7,7 +7,7 @@ import numpy as np
 import pandas as pd
 import pyarrow as pa
 
-from fuzzyjax.data.graph import Graph
+from fuzzyjax.graph.graph import Graph
 
 _CONTROLS = re.compile(r"[\x00-\x20\x7f-\x9f\u2028-\u202e\ufffe\uffff]+")
 

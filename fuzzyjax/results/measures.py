@@ -13,8 +13,8 @@ import scipy.sparse
 import scipy.special
 from numpy.typing import ArrayLike
 
-from fuzzyjax.data.csr import Csr
 from fuzzyjax.errors import InputError
+from fuzzyjax.graph.csr import Csr
 
 __all__ = [
     "ari",

@@ -8,7 +8,7 @@ import numpy as np
 import pandas as pd
 import scipy.sparse
 
-from fuzzyjax.data.graph import Graph
+from fuzzyjax.graph.graph import Graph
 from fuzzyjax.results.lookup import connections, names, shorten, texts
 from fuzzyjax.results.result import Result
 from fuzzyjax.results.terms import distinctive_terms

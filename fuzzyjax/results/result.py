@@ -8,7 +8,7 @@ from typing import Any
 import numpy as np
 import pandas as pd
 
-from fuzzyjax.data.graph import Graph
+from fuzzyjax.graph.graph import Graph
 from fuzzyjax.status import Status
 
 

@@ -5,12 +5,13 @@ import json
 from pathlib import Path
 from typing import Any
 
+from fuzzyjax.json_values import plain
 from fuzzyjax.results import folder, tables
 from fuzzyjax.results.archive import write_archive
 from fuzzyjax.results.article_map import article_map
 from fuzzyjax.results.report import report_html
 from fuzzyjax.results.result import Result
-from fuzzyjax.results.summary import plain, summarise
+from fuzzyjax.results.summary import summarise
 from fuzzyjax.results.vosviewer import vosviewer_json
 
 

@@ -1,10 +1,8 @@
 """A result in brief: as JSON values for programs, and as text for people."""
 
-import math
 from typing import Any
 
-import numpy as np
-
+from fuzzyjax.json_values import plain
 from fuzzyjax.results.lookup import shorten
 from fuzzyjax.results.overview import overview
 from fuzzyjax.results.result import Result
@@ -65,16 +63,3 @@ def unplaced_counts(result: Result) -> dict[str, int]:
     """How many articles were left out for each reason, the commonest first."""
     counts = result.unplaced.value_counts().sort_values(ascending=False, kind="stable")
     return {str(reason): int(count) for reason, count in counts.items() if count}
-
-
-def plain(value: Any) -> Any:
-    """`value` as strict JSON values: no NumPy types, and None for a number that is not finite."""
-    if isinstance(value, dict):
-        return {str(key): plain(item) for key, item in value.items()}
-    if isinstance(value, np.ndarray | np.generic):
-        return plain(value.tolist())
-    if isinstance(value, list | tuple):
-        return [plain(item) for item in value]
-    if isinstance(value, float):
-        return value if math.isfinite(value) else None
-    return value if value is None or isinstance(value, int) else str(value)

@@ -7,12 +7,15 @@ import pytest
 import scipy.sparse
 
 import fuzzyjax
-from fuzzyjax.core import host, packing
 from fuzzyjax.core.objective import evaluate
 from fuzzyjax.core.paper import Paper
 from fuzzyjax.core.walk import Walk
-from fuzzyjax.data.csr import Csr
 from fuzzyjax.data.synthetic import citation_graph
+from fuzzyjax.devices import packing
+from fuzzyjax.graph import row_sums
+from fuzzyjax.graph.csr import Csr
+from fuzzyjax.graph.product import Product
+from fuzzyjax.optimality.problem import uniform_loss
 from tests import oracles
 
 SIZE = 61
@@ -36,7 +39,7 @@ def test_product(case, count):
     graph, s, dense = case
     x = np.random.default_rng(0).normal(size=(SIZE, count))
     np.testing.assert_allclose(jax.jit(lambda s, x: s @ x)(s, x), dense @ x, atol=1e-4)
-    np.testing.assert_allclose(host.multiply(graph, x), dense @ x, atol=1e-5)
+    np.testing.assert_allclose(Product(graph)(x), dense @ x, atol=1e-5)
 
 
 def test_product_over_several_blocks_and_pieces(monkeypatch):
@@ -82,9 +85,9 @@ def test_step_bounds(case):
 def test_centred_loss_is_the_loss_less_a_constant(case):
     graph, s, dense = case
     x = oracles.random_memberships(SIZE, 3, 2)
-    sums = [by_rows(graph).sum() + SIZE for by_rows in (host.degrees, host.squared_norms)]
+    sums = [by_rows(graph).sum() + SIZE for by_rows in (row_sums.degrees, row_sums.squared_norms)]
     centred = float(jax.jit(evaluate)(Paper(s), x - 1 / 3).loss)
-    assert host.uniform_loss(SIZE, *sums, 3) + centred == pytest.approx(oracles.loss(dense, x))
+    assert uniform_loss(SIZE, *sums, 3) + centred == pytest.approx(oracles.loss(dense, x))
 
 
 def test_walk_loss_and_gradient_agree_with_the_dense_fit(case):

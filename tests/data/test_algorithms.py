@@ -8,10 +8,11 @@ import scipy.sparse
 from scipy.sparse.csgraph import connected_components
 
 from fuzzyjax.data import pruning, sorting
-from fuzzyjax.data.components import components
-from fuzzyjax.data.csr import Csr
 from fuzzyjax.data.load import load
 from fuzzyjax.errors import InputError
+from fuzzyjax.graph import mapped
+from fuzzyjax.graph.components import components
+from fuzzyjax.graph.csr import Csr
 
 
 def sparse_network(seed):
@@ -37,7 +38,7 @@ def test_sorting_with_a_row_larger_than_the_memory(is_weighted, memory, tmp_path
     sorter = sorting.Sorter(tmp_path / "parts", range(103), 1500, memory, is_weighted)
     for part in np.array_split(np.arange(1500), 7):
         sorter.add(rows[part], columns[part], values[part] if is_weighted else None)
-    found = sorting.gather(sorter.sorted(), (103, 103), tmp_path / "matrix").rows(0, 103)
+    found = mapped.gather(sorter.sorted(), (103, 103), tmp_path / "matrix").rows(0, 103)
     assert found.has_canonical_format and found.nnz == np.count_nonzero(expected)
     np.testing.assert_array_equal(found.toarray(), expected)
 
@@ -45,13 +46,13 @@ def test_sorting_with_a_row_larger_than_the_memory(is_weighted, memory, tmp_path
 def test_offsets_pass_two_to_the_31(tmp_path):
     """The file is a hole of 16 GiB, which takes no space, and then three entries."""
     empty = np.zeros(0, np.int32)
-    pieces = [sorting.Rows(k, np.full(2, 2**30, np.int32), empty, None) for k in (0, 2)]
-    pieces.append(sorting.Rows(4, np.array([1, 2], np.int32), empty, None))
-    sorting.gather(pieces, (6, 2**31 - 1), tmp_path / "links")
+    pieces = [mapped.Rows(k, np.full(2, 2**30, np.int32), empty, None) for k in (0, 2)]
+    pieces.append(mapped.Rows(4, np.array([1, 2], np.int32), empty, None))
+    mapped.gather(pieces, (6, 2**31 - 1), tmp_path / "links")
     with (tmp_path / "links.indices").open("wb") as file:
         file.seek(4 * 2**32)
         file.write(np.array([5, 0, 2**31 - 2], "<i4").tobytes())
-    matrix = sorting.mapped(tmp_path / "links", 2**31 - 1)
+    matrix = mapped.mapped(tmp_path / "links", 2**31 - 1)
     assert matrix.num_entries == 2**32 + 3
     assert matrix.spans(entries=2**31) == [(0, 2), (2, 4), (4, 6)]
     last = matrix.rows(4, 6)

@@ -6,9 +6,9 @@ import numpy as np
 import pandas as pd
 import pytest
 
-from fuzzyjax.data import stored
 from fuzzyjax.data.load import load, prepare
 from fuzzyjax.errors import InputError
+from fuzzyjax.graph import stored
 
 EDGES = "1,2,0.5\n2,3,1\n3,1,2\n3,4,1\n4,1,1\n4,5,1\n8,9,1\n"
 OPTIONS = {"drop_leaves": True, "similarity": "citation+coupling"}

@@ -5,8 +5,8 @@ import pytest
 import scipy.linalg
 
 from experiments.toy import ADJACENCY
-from fuzzyjax.core.problem import Problem, WalkSettings
 from fuzzyjax.data.load import load
+from fuzzyjax.optimality.problem import Problem, WalkSettings
 
 
 class Dense:

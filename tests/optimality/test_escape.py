@@ -2,8 +2,8 @@ import numpy as np
 import pytest
 
 import fuzzyjax
-from fuzzyjax.core.problem import Problem
 from fuzzyjax.optimality.escape import escape
+from fuzzyjax.optimality.problem import Problem
 
 
 @pytest.mark.parametrize("thorough", [False, True])

@@ -6,14 +6,15 @@ import scipy.sparse
 from scipy.sparse.linalg import aslinearoperator
 
 import fuzzyjax
-from fuzzyjax.core import host
-from fuzzyjax.core.problem import Problem
 from fuzzyjax.core.walk import Walk
-from fuzzyjax.data.csr import Csr
-from fuzzyjax.optimality import bound, cones, curvature, linear, product
+from fuzzyjax.graph import product
+from fuzzyjax.graph.csr import Csr
+from fuzzyjax.optimality import bound, cones, curvature, linear
 from fuzzyjax.optimality.face import Face
 from fuzzyjax.optimality.first_order import TOLERANCE, first_order
 from fuzzyjax.optimality.landscape import Landscape
+from fuzzyjax.optimality.problem import Problem
+from fuzzyjax.optimality.projection import project
 
 MODELS = ["paper", "walk"]
 
@@ -107,7 +108,7 @@ def test_the_residual_vanishes_only_at_critical_points(dense, model):
 @pytest.mark.parametrize("seed", range(4))
 def test_highs_agrees_with_the_closed_form_of_p2(seed):
     rng = np.random.default_rng(seed)
-    x, gradient = host.project(rng.normal(size=(11, 2 + seed))), rng.normal(size=(11, 2 + seed))
+    x, gradient = project(rng.normal(size=(11, 2 + seed))), rng.normal(size=(11, 2 + seed))
     cone = cones.second_order_tangent_cone(x, cones.tangent_cone(x).clip(rng.normal(size=x.shape)))
     slopes = linear.by_program(gradient, cone)
     np.testing.assert_allclose(slopes, linear.in_closed_form(gradient, cone), atol=1e-9)

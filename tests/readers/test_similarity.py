@@ -8,8 +8,8 @@ import scipy.sparse
 from sklearn.neighbors import kneighbors_graph
 
 from fuzzyjax.data import similarity, text_neighbours, text_vectors
-from fuzzyjax.data.csr import Csr
 from fuzzyjax.errors import InputError
+from fuzzyjax.graph.csr import Csr
 
 N = 45
 TOPICS = np.arange(N) % 3

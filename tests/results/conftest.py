@@ -4,8 +4,8 @@ import pytest
 import scipy.sparse
 from scipy.sparse.csgraph import connected_components
 
-from fuzzyjax.data.csr import Csr
-from fuzzyjax.data.graph import Graph
+from fuzzyjax.graph.csr import Csr
+from fuzzyjax.graph.graph import Graph
 from fuzzyjax.results.result import Result
 from fuzzyjax.status import Status
 

@@ -6,8 +6,8 @@ import numpy as np
 import pytest
 import scipy.sparse
 
-from fuzzyjax.data.csr import Csr
 from fuzzyjax.errors import InputError
+from fuzzyjax.graph.csr import Csr
 from fuzzyjax.results import measures
 
 

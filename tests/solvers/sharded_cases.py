@@ -10,8 +10,8 @@ import optax
 import scipy.sparse
 
 import fuzzyjax
-from fuzzyjax.data.csr import Csr
 from fuzzyjax.data.synthetic import mixed_graph
+from fuzzyjax.graph.csr import Csr
 
 CLIPPED = optax.chain(optax.clip_by_global_norm(1.0), optax.sgd(0.1))
 CASES = {

@@ -12,8 +12,8 @@ import pytest
 
 import fuzzyjax
 from experiments.footprint import abstract_run
-from fuzzyjax.core.packing import Shape
-from fuzzyjax.solvers import sharding
+from fuzzyjax.devices import sharding
+from fuzzyjax.devices.packing import Shape
 from tests.solvers import sharded_cases
 
 ROOT = Path(__file__).parents[2]

@@ -7,8 +7,8 @@ from typing import Any
 import numpy as np
 import pandas as pd
 
-from fuzzyjax.data.csr import Csr
-from fuzzyjax.data.fingerprint import fingerprint
+from fuzzyjax.graph.csr import Csr
+from fuzzyjax.graph.fingerprint import fingerprint
 
 
 @dataclasses.dataclass(frozen=True, eq=False, repr=False)
@@ -45,6 +45,11 @@ class Graph:
     @property
     def num_nodes(self) -> int:
         return len(self.articles)
+
+    @property
+    def num_entries(self) -> int:
+        """The multiplications in a product of the similarity with one vector."""
+        return self.links.num_entries + (0 if self.factor is None else 2 * self.factor.num_entries)
 
     @functools.cached_property
     def fingerprint(self) -> str:

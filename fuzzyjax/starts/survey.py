@@ -16,9 +16,9 @@ from jax import lax
 
 from fuzzyjax.core.reductions import across
 from fuzzyjax.core.walk import Walk
-from fuzzyjax.solvers import coarse
-from fuzzyjax.solvers.coarse import Coarse
-from fuzzyjax.solvers.sharding import Shards
+from fuzzyjax.devices.sharding import Shards
+from fuzzyjax.starts import coarse
+from fuzzyjax.starts.coarse import Coarse
 
 WALK_LENGTHS = (2, 3, 4, 6, 8, 12, 16, 24, 32, 48, 64)
 

@@ -1,12 +1,12 @@
-"""NumPy on the host, for what needs float64 or is too small to repay a compilation."""
+"""Sums over each row of the similarity S, in float64 and a piece at a time."""
 
 from collections.abc import Iterator
 
 import numpy as np
 import scipy.sparse
 
-from fuzzyjax.data.csr import Csr
-from fuzzyjax.data.graph import Graph
+from fuzzyjax.graph.csr import Csr
+from fuzzyjax.graph.graph import Graph
 
 _FACTOR_ENTRIES = 1 << 17
 
@@ -17,7 +17,7 @@ def degrees(graph: Graph, start: int = 0, stop: int | None = None) -> np.ndarray
     if graph.links.values is None:
         sums = np.diff(graph.links.offsets[start : stop + 1]).astype(np.float64)
     else:
-        sums = np.concatenate([[], *(x.sum(axis=1) for _, x in _pieces(graph.links, start, stop))])
+        sums = np.concatenate([[], *(x.sum(axis=1) for x in _pieces(graph.links, start, stop))])
     if graph.factor is not None:
         factor = _whole(graph.factor)
         sums += factor[start:stop] @ factor.sum(axis=0) - factor[start:stop].power(2).sum(axis=1)
@@ -29,7 +29,7 @@ def squared_norms(graph: Graph, start: int = 0, stop: int | None = None) -> np.n
     stop = graph.num_nodes if stop is None else stop
     if graph.factor is None and graph.links.values is None:
         return degrees(graph, start, stop)
-    squares = [piece.power(2).sum(axis=1) for _, piece in _pieces(graph.links, start, stop)]
+    squares = [piece.power(2).sum(axis=1) for piece in _pieces(graph.links, start, stop)]
     norms = np.concatenate([[], *squares])
     if graph.factor is None:
         return norms
@@ -43,32 +43,9 @@ def squared_norms(graph: Graph, start: int = 0, stop: int | None = None) -> np.n
     return norms
 
 
-def multiply(graph: Graph, x: np.ndarray, loop: float = 1.0) -> np.ndarray:
-    """S @ x for an N x C array, with `loop` on the diagonal of S."""
-    product = loop * np.asarray(x, np.float64)
-    for rows, piece in _pieces(graph.links, 0, graph.num_nodes):
-        product[rows] += piece @ x
-    if graph.factor is not None:
-        factor = _whole(graph.factor)
-        product += factor @ (factor.T @ x) - factor.power(2).sum(axis=1)[:, None] * x
-    return product
-
-
-def project(y: np.ndarray) -> np.ndarray:
-    """Algorithm 1 along the last axis, in NumPy and in the precision of y."""
-    ranks = np.arange(1, y.shape[-1] + 1, dtype=y.dtype)
-    thresholds = (np.sort(y)[..., ::-1].cumsum(-1) - 1) / ranks
-    return np.maximum(y - thresholds.max(-1, keepdims=True), 0)
-
-
-def uniform_loss(size: int, total: float, squared_norm: float, num_clusters: int) -> float:
-    """f0, the paper's loss at X = 1/C, from N, the sum of S and its squared Frobenius norm."""
-    return squared_norm - 2 * total / num_clusters + (size / num_clusters) ** 2
-
-
-def _pieces(matrix: Csr, start: int, stop: int) -> Iterator[tuple[slice, scipy.sparse.csr_array]]:
+def _pieces(matrix: Csr, start: int, stop: int) -> Iterator[scipy.sparse.csr_array]:
     for first, last in matrix.spans(start, stop):
-        yield slice(first, last), matrix.rows(first, last).astype(np.float64)
+        yield matrix.rows(first, last).astype(np.float64)
 
 
 def _whole(matrix: Csr) -> scipy.sparse.csr_array:

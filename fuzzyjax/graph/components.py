@@ -5,7 +5,7 @@ SciPy's routine needs the whole matrix in memory, in float64. This needs one int
 
 import numpy as np
 
-from fuzzyjax.data.csr import Csr
+from fuzzyjax.graph.csr import Csr
 
 
 def components(links: Csr, factor: Csr | None = None) -> np.ndarray:

@@ -8,7 +8,7 @@ import pandas as pd
 import pyarrow as pa
 import pyarrow.compute as pc
 
-from fuzzyjax.data.csr import Csr
+from fuzzyjax.graph.csr import Csr
 
 _ROWS = 1 << 20
 

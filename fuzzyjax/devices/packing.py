@@ -7,7 +7,7 @@ from typing import Any, NamedTuple
 import numpy as np
 
 from fuzzyjax.core.sparse import Chunks, Sparse
-from fuzzyjax.data.csr import Csr
+from fuzzyjax.graph.csr import Csr
 
 _BLOCK = 1 << 14
 _ALIGNMENT = 64

@@ -6,8 +6,8 @@ from typing import NamedTuple
 import numpy as np
 import threadpoolctl
 
-from fuzzyjax.core import host
 from fuzzyjax.core.walk import cluster_weights
+from fuzzyjax.optimality.projection import project
 
 _STEPS = 80
 
@@ -55,7 +55,7 @@ def solve(coarse: Coarse, num_clusters: int, strength: float, seed: int) -> np.n
         weighted, walked = b * b.mT * gram, b * (walk @ y)
         losses = (weighted * gram).sum((1, 2)) - 2 * (mass * y * walked).sum((1, 2))
         step_size = 0.5 / weighted.sum(2, keepdims=True).max(1, keepdims=True)
-        y = host.project(y - step_size * (y @ weighted - walked))
+        y = project(y - step_size * (y @ weighted - walked))
     return y[losses.argmin()]
 
 

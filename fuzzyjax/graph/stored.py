@@ -17,10 +17,10 @@ import pandas as pd
 import psutil
 import pyarrow as pa
 
-from fuzzyjax.data.csr import Csr
-from fuzzyjax.data.graph import Graph
-from fuzzyjax.data.sorting import gather, map_array, mapped, pieces_of
 from fuzzyjax.errors import InputError
+from fuzzyjax.graph.csr import Csr
+from fuzzyjax.graph.graph import Graph
+from fuzzyjax.graph.mapped import gather, map_array, mapped, pieces_of
 from fuzzyjax.version import __version__
 
 FORMAT_VERSION = 1

@@ -4,8 +4,8 @@ from typing import NamedTuple
 
 import numpy as np
 
-from fuzzyjax.solvers.coarse import Coarse
-from fuzzyjax.solvers.survey import Survey
+from fuzzyjax.starts.coarse import Coarse
+from fuzzyjax.starts.survey import Survey
 
 MOST_CLUSTERS = 64
 LEAST_ARTICLES = 3

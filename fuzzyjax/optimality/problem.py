@@ -5,7 +5,7 @@ from typing import NamedTuple
 import numpy as np
 import pandas as pd
 
-from fuzzyjax.data.graph import Graph
+from fuzzyjax.graph.graph import Graph
 
 MODELS = ("walk", "paper")
 
@@ -75,3 +75,8 @@ def loop_weight(graph: Graph, model: str) -> float:
     if model == "paper" or values is None or graph.factor is not None:
         return 1.0
     return float(values[:: len(values) // 1_000_000 + 1].mean(dtype=np.float64))
+
+
+def uniform_loss(size: int, total: float, squared_norm: float, num_clusters: int) -> float:
+    """f0, the paper's loss at X = 1/C, from N, the sum of S and its squared Frobenius norm."""
+    return squared_norm - 2 * total / num_clusters + (size / num_clusters) ** 2

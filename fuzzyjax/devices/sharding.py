@@ -12,11 +12,12 @@ import numpy as np
 from jax.experimental import multihost_utils
 from jax.sharding import Mesh, NamedSharding, PartitionSpec
 
-from fuzzyjax.core.packing import aligned
 from fuzzyjax.core.reductions import BLOCK_ROWS
-from fuzzyjax.core.similarity import Plan, Similarity
-from fuzzyjax.data.graph import Graph
+from fuzzyjax.core.similarity import Similarity
+from fuzzyjax.devices.packing import aligned
+from fuzzyjax.devices.plan import Plan
 from fuzzyjax.errors import InputError
+from fuzzyjax.graph.graph import Graph
 
 AXIS = "shards"
 

@@ -1,0 +1,1 @@
+"""Packs a graph's rows and spreads them over devices and processes."""

@@ -1,0 +1,1 @@
+"""Where a descent starts, how many clusters it has, and the constants of its walk."""
