@@ -15,7 +15,7 @@ from experiments.graphs import generated
 from experiments.record import Record
 from fuzzyjax import solvers
 from fuzzyjax.fitting.options import check_number
-from fuzzyjax.results.colours import palette
+from fuzzyjax.report.colours import palette
 
 _PAPER_NODES = 750_000
 _SHOWN = 50

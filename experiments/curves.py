@@ -12,7 +12,7 @@ import fuzzyjax
 from experiments.graphs import generated
 from experiments.record import Record
 from fuzzyjax import Graph, Result
-from fuzzyjax.results.colours import palette
+from fuzzyjax.report.colours import palette
 
 SETTINGS = {
     "input": ("", "Your own graph, cleaned as in the paper. Default: a generated one."),

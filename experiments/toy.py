@@ -13,7 +13,7 @@ from experiments.record import Record
 from fuzzyjax.certifying import certify
 from fuzzyjax.errors import ClusteringWarning
 from fuzzyjax.fitting.fit import fit
-from fuzzyjax.results.colours import palette
+from fuzzyjax.report.colours import palette
 
 _EDGES = np.array([(1, 2), (2, 3), (2, 4), (3, 4), (4, 5), (4, 6), (5, 6), (6, 7)]) - 1
 _POSITIONS = np.array([(-2, 2), (-1, 1), (1, 1), (0, 0), (-1, -1), (1, -1), (2, -2)])

@@ -13,7 +13,7 @@ from fuzzyjax.fitting.options import check_choice, check_number
 from fuzzyjax.optimality.certificate import Certificate, Verdict
 from fuzzyjax.optimality.judging import judge
 from fuzzyjax.optimality.problem import MODELS, Problem, WalkSettings, present
-from fuzzyjax.results.result import Result
+from fuzzyjax.result import Result
 
 __all__ = ["Certificate", "Verdict", "certify"]
 

@@ -30,7 +30,7 @@ def run(values: flags.FlagValues, paths: Sequence[str]) -> None:
         raise InputError("certify takes one folder: the --out of `fuzzyjax cluster`")
     from fuzzyjax.certifying import certify_result
     from fuzzyjax.json_values import plain
-    from fuzzyjax.results.archive import load_result
+    from fuzzyjax.result import load_result
 
     certificate = certify_result(load_result(paths[0]), values.exact_seconds)
     facts = {name: getattr(certificate, name) for name in _FIELDS.split()}

@@ -12,14 +12,14 @@ from typing import Any
 import jax
 from absl import flags
 
+from fuzzyjax.analysis.summary import describe
 from fuzzyjax.cli import inputs, processes, start_file
 from fuzzyjax.data.load import load
 from fuzzyjax.errors import InputError
 from fuzzyjax.fitting import checkpoint
 from fuzzyjax.fitting.fit import fit
 from fuzzyjax.fitting.options import STARTS, Options
-from fuzzyjax.results import folder
-from fuzzyjax.results.summary import describe
+from fuzzyjax.report import folder
 from fuzzyjax.status import Status
 
 CHECKPOINT = "checkpoint.npz"

@@ -23,7 +23,7 @@ from fuzzyjax.graph.graph import Graph
 from fuzzyjax.json_values import plain
 from fuzzyjax.optimality import problem
 from fuzzyjax.optimality.problem import Problem
-from fuzzyjax.results.result import Result
+from fuzzyjax.result import Result
 from fuzzyjax.starts import rules
 from fuzzyjax.status import Status
 

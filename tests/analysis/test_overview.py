@@ -5,11 +5,11 @@ import pandas as pd
 import pyarrow as pa
 import pytest
 
-from fuzzyjax.results import overview as module
-from fuzzyjax.results.lookup import names
-from fuzzyjax.results.overview import overview, sample
-from fuzzyjax.results.summary import describe
-from fuzzyjax.results.terms import distinctive_terms
+from fuzzyjax.analysis import overview as module
+from fuzzyjax.analysis.lookup import names
+from fuzzyjax.analysis.overview import overview, sample
+from fuzzyjax.analysis.summary import describe
+from fuzzyjax.analysis.terms import distinctive_terms
 
 
 def labels(result):

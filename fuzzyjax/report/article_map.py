@@ -7,12 +7,12 @@ import scipy.linalg
 import scipy.sparse
 import scipy.spatial
 
+from fuzzyjax.analysis.clustering import Clustering
+from fuzzyjax.analysis.lookup import connections
+from fuzzyjax.analysis.overview import Overview, overview, sample, stretch
 from fuzzyjax.graph.csr import Csr
 from fuzzyjax.graph.graph import Graph
-from fuzzyjax.results import colours
-from fuzzyjax.results.lookup import connections
-from fuzzyjax.results.overview import Overview, overview, sample, stretch
-from fuzzyjax.results.result import Result
+from fuzzyjax.report import colours
 
 MAX_ARTICLES = 6_000
 
@@ -42,7 +42,7 @@ class ArticleMap(NamedTuple):
     links: scipy.sparse.coo_array
 
 
-def article_map(result: Result) -> ArticleMap:
+def article_map(result: Clustering) -> ArticleMap:
     """Lays out the placed articles or, past `MAX_ARTICLES`, a sample and those the report names."""
     view = overview(result)
     named = np.concatenate([view.bridges, *(cluster.central for cluster in view.clusters)])

@@ -8,10 +8,10 @@ import numpy as np
 import pandas as pd
 import scipy.sparse
 
+from fuzzyjax.analysis.clustering import Clustering
+from fuzzyjax.analysis.lookup import connections, names, shorten, texts
+from fuzzyjax.analysis.terms import distinctive_terms
 from fuzzyjax.graph.graph import Graph
-from fuzzyjax.results.lookup import connections, names, shorten, texts
-from fuzzyjax.results.result import Result
-from fuzzyjax.results.terms import distinctive_terms
 
 _BLOCK_CELLS = 1 << 21
 _TEXT_SAMPLE = 15_000
@@ -67,10 +67,10 @@ class Overview:
     years: pd.DataFrame
 
 
-_known: weakref.WeakKeyDictionary[Result, Overview] = weakref.WeakKeyDictionary()
+_known: weakref.WeakKeyDictionary[Clustering, Overview] = weakref.WeakKeyDictionary()
 
 
-def overview(result: Result) -> Overview:
+def overview(result: Clustering) -> Overview:
     """The overview of `result`, which is kept for as long as the result is."""
     if result not in _known:
         _known[result] = _survey(result)
@@ -98,7 +98,7 @@ def sample(strongest: np.ndarray, limit: int) -> np.ndarray:
     return np.sort(np.concatenate(picks))
 
 
-def _survey(result: Result) -> Overview:
+def _survey(result: Clustering) -> Overview:
     graph, width = result.graph, result.num_clusters
     placed, gain = result.placed, _gain(result)
     year_codes, years = _years(graph)
@@ -134,13 +134,13 @@ def _survey(result: Result) -> Overview:
     )
 
 
-def _gain(result: Result) -> float:
+def _gain(result: Clustering) -> float:
     """What it takes to make the median row's strongest membership 1, if the rows are flat."""
     lead = median_lead(result)
     return (1 - 1 / result.num_clusters) / lead if 1e-14 < lead < _FLAT_LEAD else 1.0
 
 
-def median_lead(result: Result) -> float:
+def median_lead(result: Clustering) -> float:
     """How far the strongest membership of the median placed article is above 1/C."""
     placed = result.placed
     some = slice(None, None, np.count_nonzero(placed) // 20_000 + 1)
@@ -165,7 +165,7 @@ def _best(rows: np.ndarray, scores: np.ndarray, count: int) -> np.ndarray:
     return pd.Series(scores[rows], rows).nlargest(count).index.to_numpy(np.int64)
 
 
-def _terms(result: Result, rows: np.ndarray, gain: float) -> list[list[str]]:
+def _terms(result: Clustering, rows: np.ndarray, gain: float) -> list[list[str]]:
     """From titles and keywords; the start of the abstract stands in for a missing title."""
     graph, weights = result.graph, stretch(result.memberships[rows], gain)
     titles = np.array(texts(graph, rows, "title"), object)

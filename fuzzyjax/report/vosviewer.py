@@ -4,12 +4,12 @@ import html
 import re
 from typing import Any
 
-from fuzzyjax.results import colours
-from fuzzyjax.results.article_map import ArticleMap
-from fuzzyjax.results.lookup import connections, names, shorten, texts
-from fuzzyjax.results.overview import overview
-from fuzzyjax.results.result import Result
-from fuzzyjax.results.tables import decimals
+from fuzzyjax.analysis.clustering import Clustering
+from fuzzyjax.analysis.lookup import connections, names, shorten, texts
+from fuzzyjax.analysis.overview import overview
+from fuzzyjax.analysis.tables import decimals
+from fuzzyjax.report import colours
+from fuzzyjax.report.article_map import ArticleMap
 
 # Past this many clusters, labels in the names of the scores would be most of the file.
 _MAX_LABELLED = 64
@@ -24,7 +24,7 @@ _MISREAD = re.compile(
 _EXACT_INTEGER = re.compile(r"0|[1-9][0-9]{0,14}")
 
 
-def vosviewer_json(result: Result, drawn: ArticleMap) -> dict[str, Any]:
+def vosviewer_json(result: Clustering, drawn: ArticleMap) -> dict[str, Any]:
     """The articles of the map, with their links and one score per cluster."""
     clusters = overview(result).clusters
     ids = _ids(texts(result.graph, drawn.rows, "id"))
@@ -55,7 +55,7 @@ def vosviewer_json(result: Result, drawn: ArticleMap) -> dict[str, Any]:
     }
 
 
-def _items(result: Result, drawn: ArticleMap, ids: list[Any]) -> list[dict[str, Any]]:
+def _items(result: Clustering, drawn: ArticleMap, ids: list[Any]) -> list[dict[str, Any]]:
     view, rows = overview(result), drawn.rows
     fields = [texts(result.graph, rows, field) for field in _DESCRIBED]
     scores = [

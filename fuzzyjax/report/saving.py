@@ -3,19 +3,18 @@
 import concurrent.futures
 import json
 from pathlib import Path
-from typing import Any
 
+from fuzzyjax.analysis import archive, tables
+from fuzzyjax.analysis.clustering import Clustering
+from fuzzyjax.analysis.summary import summarise
 from fuzzyjax.json_values import plain
-from fuzzyjax.results import folder, tables
-from fuzzyjax.results.archive import write_archive
-from fuzzyjax.results.article_map import article_map
-from fuzzyjax.results.report import report_html
-from fuzzyjax.results.result import Result
-from fuzzyjax.results.summary import summarise
-from fuzzyjax.results.vosviewer import vosviewer_json
+from fuzzyjax.report import folder
+from fuzzyjax.report.article_map import article_map
+from fuzzyjax.report.page import report_html
+from fuzzyjax.report.vosviewer import vosviewer_json
 
 
-def save(result: Result, directory: Path, overwrite: bool, source: dict[str, Any] | None) -> None:
+def save(result: Clustering, directory: Path, overwrite: bool, source: dict | None) -> None:
     """See `Result.save`."""
     # The work that grows with the graph runs outside Python's lock, so it goes beside the rest.
     with (
@@ -23,7 +22,8 @@ def save(result: Result, directory: Path, overwrite: bool, source: dict[str, Any
         concurrent.futures.ThreadPoolExecutor() as pool,
     ):
         jobs = [
-            pool.submit(job, result, staging) for job in (tables.write_memberships, write_archive)
+            pool.submit(tables.write_memberships, result, staging),
+            pool.submit(archive.write, result, staging / folder.ARCHIVE),
         ]
         fingerprint = pool.submit(lambda: result.graph.fingerprint)
         drawn, source = article_map(result), plain(source)

@@ -6,8 +6,8 @@ import numpy as np
 import pytest
 
 import fuzzyjax
-from fuzzyjax.results import article_map
-from fuzzyjax.results.vosviewer import vosviewer_json
+from fuzzyjax.report import article_map
+from fuzzyjax.report.vosviewer import vosviewer_json
 
 
 def network(result):

@@ -5,7 +5,7 @@ import numpy as np
 import pandas as pd
 import pytest
 
-from fuzzyjax.results import tables
+from fuzzyjax.analysis import tables
 
 
 def read(path):

@@ -8,44 +8,43 @@ from typing import Any
 
 import jinja2
 import markupsafe
+import matplotlib.style
 import numpy as np
 
-from fuzzyjax.results import colours
-from fuzzyjax.results.article_map import ArticleMap
-from fuzzyjax.results.lookup import connections, names, shorten
-from fuzzyjax.results.overview import overview
-from fuzzyjax.results.page_data import page_data, percent_digits
-from fuzzyjax.results.result import Result
-from fuzzyjax.results.summary import summarise
+from fuzzyjax.analysis.clustering import Clustering
+from fuzzyjax.analysis.lookup import connections, names, shorten
+from fuzzyjax.analysis.overview import overview
+from fuzzyjax.analysis.summary import summarise
+from fuzzyjax.report import colours, figures
+from fuzzyjax.report.article_map import ArticleMap
+from fuzzyjax.report.page_data import page_data, percent_digits
 
 MAX_BYTES = 9_500_000
 
 
-def report_html(result: Result, drawn: ArticleMap, inputs: Sequence[str] = ()) -> str:
+def report_html(result: Clustering, drawn: ArticleMap, inputs: Sequence[str] = ()) -> str:
     """The whole page. `inputs` are the names of the files that were read."""
-    from fuzzyjax.results import plots
-
     view = overview(result)
     render = functools.partial(
         _template("report.html").render,
         _facts(result),
         inputs=inputs,
         num_drawn=len(drawn.rows),
-        max_rows=plots.MAX_ROWS,
+        max_rows=figures.MAX_ROWS,
         central=_central(result, drawn),
         bridges=_described(result, drawn, view.bridges),
         pairs=_pairs(view.overlap),
-        overlap=_svg(plots.plot_overlap, result),
-        years=None if view.years.empty else _svg(plots.plot_years, result),
-        scores=_svg(plots.plot_scores, result) if result.scores else None,
-        convergence=_svg(plots.plot_convergence, result),
+        overlap=_svg(figures.plot_overlap, result),
+        years=None if view.years.empty else _svg(figures.plot_years, result),
+        scores=_svg(figures.plot_scores, result) if result.scores else None,
+        convergence=_svg(figures.plot_convergence, result),
     )
     room = MAX_BYTES - len(render(data="", num_searched=0).encode(errors="replace"))
     data, num_searched = page_data(result, drawn, room)
     return render(data=markupsafe.Markup(data), num_searched=num_searched)
 
 
-def notebook_html(result: Result) -> str:
+def notebook_html(result: Clustering) -> str:
     """A table of the clusters, without a script."""
     return _template("notebook.html").render(_facts(result))
 
@@ -53,7 +52,7 @@ def notebook_html(result: Result) -> str:
 @functools.cache
 def _template(name: str) -> jinja2.Template:
     environment = jinja2.Environment(
-        loader=jinja2.PackageLoader("fuzzyjax.results"),
+        loader=jinja2.PackageLoader("fuzzyjax.report"),
         autoescape=True,
         undefined=jinja2.StrictUndefined,
         trim_blocks=True,
@@ -63,7 +62,7 @@ def _template(name: str) -> jinja2.Template:
     return environment.get_template(name)
 
 
-def _facts(result: Result) -> dict[str, Any]:
+def _facts(result: Clustering) -> dict[str, Any]:
     return {
         "summary": summarise(result),
         "explanation": result.status.explanation,
@@ -79,9 +78,7 @@ def _number(value: Any) -> str:
     return f"{value:,}" if isinstance(value, int) else f"{value:,.6g}"
 
 
-def _svg(plot: Callable[[Result], Any], result: Result) -> markupsafe.Markup:
-    import matplotlib.style
-
+def _svg(plot: Callable[[Clustering], Any], result: Clustering) -> markupsafe.Markup:
     buffer = io.StringIO()
     settings = {"svg.fonttype": "none", "svg.hashsalt": plot.__name__}
     with matplotlib.style.context(["default", settings]), warnings.catch_warnings():
@@ -101,11 +98,11 @@ def _pairs(overlap: np.ndarray) -> list[tuple[int, int, float]]:
     return [(k, m, mutual[k, m]) for k, m in pairs if mutual[k, m] >= 0.005]
 
 
-def _central(result: Result, drawn: ArticleMap) -> list[list[dict[str, Any]]]:
+def _central(result: Clustering, drawn: ArticleMap) -> list[list[dict[str, Any]]]:
     return [_described(result, drawn, cluster.central[:3]) for cluster in overview(result).clusters]
 
 
-def _described(result: Result, drawn: ArticleMap, rows: np.ndarray) -> list[dict[str, Any]]:
+def _described(result: Clustering, drawn: ArticleMap, rows: np.ndarray) -> list[dict[str, Any]]:
     """Articles that the page names. `number` is their place on the map."""
     x, counts = result.memberships[rows], connections(result.graph, rows).tolist()
     return [

@@ -8,12 +8,12 @@ import pytest
 
 import fuzzyjax
 from fuzzyjax import InputError, load_result
-from fuzzyjax.results import archive
+from fuzzyjax.analysis import archive
 
 
 def store(result, directory):
     directory.mkdir(exist_ok=True)
-    archive.write_archive(result, directory)
+    archive.write(result, directory / "result.npz")
     (directory / "summary.json").write_text("{}")
     return directory
 
@@ -89,3 +89,21 @@ def test_damage_is_named(fields, tmp_path):
     (tmp_path / "summary.json").unlink()
     with pytest.raises(InputError, match="no whole result"):
         load_result(tmp_path)
+
+
+def test_a_flipped_bit_in_the_zip_directory_is_named_or_harmless(fields, tmp_path):
+    path = store(fields, tmp_path) / "result.npz"
+    whole, refused = path.read_bytes(), 0
+    for place in range(whole.index(b"PK\x01\x02"), len(whole), 3):
+        path.write_bytes(
+            whole[:place] + bytes([whole[place] ^ 1 << place % 8]) + whole[place + 1 :]
+        )
+        try:
+            loaded = load_result(tmp_path)
+        except InputError as error:
+            refused += 1
+            assert "is damaged" in str(error)
+        else:
+            assert np.array_equal(loaded.memberships, fields.memberships)
+            assert loaded.graph.fingerprint == fields.graph.fingerprint
+    assert refused > 50

@@ -6,7 +6,7 @@ from scipy.sparse.csgraph import connected_components
 
 from fuzzyjax.graph.csr import Csr
 from fuzzyjax.graph.graph import Graph
-from fuzzyjax.results.result import Result
+from fuzzyjax.result import Result
 from fuzzyjax.status import Status
 
 TOPICS = ["coral reef", "black hole", "protein folding"]

@@ -13,10 +13,9 @@ import pyarrow.compute as pc
 import pyarrow.csv
 import pyarrow.parquet
 
-from fuzzyjax.results.lookup import names, texts
-from fuzzyjax.results.measures import bridgeness
-from fuzzyjax.results.overview import median_lead, overview
-from fuzzyjax.results.result import Result
+from fuzzyjax.analysis.clustering import Clustering
+from fuzzyjax.analysis.lookup import names, texts
+from fuzzyjax.analysis.overview import median_lead, overview
 
 # With the header, this is the most that an Excel sheet holds.
 MAX_CSV_ROWS = 1_048_575
@@ -27,7 +26,7 @@ _NUMBER = r"^[+-]?\d+(\.\d+)?$"
 
 
 def membership_table(
-    result: Result, rows: slice = slice(None), digits: int | None = None
+    result: Clustering, rows: slice = slice(None), digits: int | None = None
 ) -> pa.Table:
     """One row per article. An unplaced article has a reason and no numbers."""
     articles, reasons = result.graph.articles.iloc[rows], result.unplaced[rows]
@@ -51,7 +50,15 @@ def membership_table(
     return pa.table(columns)
 
 
-def cluster_table(result: Result) -> pa.Table:
+def bridgeness(x: np.ndarray) -> np.ndarray:
+    """See `measures.bridgeness`."""
+    width = x.shape[1]
+    centred = x - 1 / width
+    distance = np.sqrt(width / (width - 1) * np.einsum("ik,ik->i", centred, centred))
+    return np.clip(1 - distance, 0, 1)
+
+
+def cluster_table(result: Clustering) -> pa.Table:
     """One row per cluster."""
     graph = result.graph
     rows = [
@@ -69,7 +76,7 @@ def cluster_table(result: Result) -> pa.Table:
     return pa.Table.from_pylist(rows)
 
 
-def decimals(result: Result) -> int | None:
+def decimals(result: Clustering) -> int | None:
     """Eight, one more for each power of ten that a typical row is closer to uniform, or all."""
     lead = median_lead(result)
     return 8 + math.floor(-math.log10(lead)) if lead > 1e-7 else None
@@ -82,7 +89,7 @@ def _text(values: pd.Series | pd.Index) -> pa.Array:
     return pa.array(values.array, from_pandas=True).cast(pa.large_string())
 
 
-def write_memberships(result: Result, directory: Path) -> None:
+def write_memberships(result: Clustering, directory: Path) -> None:
     """Writes memberships.csv or, past `MAX_CSV_ROWS` articles, memberships.parquet."""
     if result.graph.num_nodes <= MAX_CSV_ROWS:
         write_csv(_blocks(result, decimals(result)), directory / "memberships.csv")
@@ -117,7 +124,7 @@ def _defuse(column: pa.ChunkedArray) -> pa.ChunkedArray:
     return pc.if_else(formula, pc.utf8_replace_slice(column, 0, 0, "'"), column)
 
 
-def _blocks(result: Result, digits: int | None) -> Iterator[pa.Table]:
+def _blocks(result: Clustering, digits: int | None) -> Iterator[pa.Table]:
     height, width = result.memberships.shape
     step = max(_BLOCK_CELLS // width, 1)
     for start in range(0, height, step):

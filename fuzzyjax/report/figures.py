@@ -1,8 +1,4 @@
-"""The report's pictures, as Matplotlib figures.
-
-Each function draws into `ax` if one is given, and returns the figure. None uses pyplot, so none
-needs a screen or changes the backend.
-"""
+"""The report's pictures, as Matplotlib figures. `fuzzyjax.plots` makes them public."""
 
 import io
 import textwrap
@@ -15,14 +11,12 @@ from matplotlib.collections import EllipseCollection, LineCollection
 from matplotlib.colors import PowerNorm
 from matplotlib.figure import Figure
 
+from fuzzyjax.analysis.clustering import Clustering
+from fuzzyjax.analysis.lookup import shorten
+from fuzzyjax.analysis.overview import overview
 from fuzzyjax.errors import InputError
-from fuzzyjax.results.article_map import article_map
-from fuzzyjax.results.colours import palette
-from fuzzyjax.results.lookup import shorten
-from fuzzyjax.results.overview import overview
-from fuzzyjax.results.result import Result
-
-__all__ = ["plot_convergence", "plot_map", "plot_overlap", "plot_scores", "plot_years"]
+from fuzzyjax.report.article_map import article_map
+from fuzzyjax.report.colours import palette
 
 # Pictures with a row for each cluster name at most this many.
 MAX_ROWS = 80
@@ -32,7 +26,7 @@ _WIDTH = 12.0
 _NAME_LENGTH = 60
 
 
-def plot_map(result: Result, ax: Axes | None = None) -> Figure:
+def plot_map(result: Clustering, ax: Axes | None = None) -> Figure:
     """The articles in blended cluster colours, those of several clusters between them."""
     figure, ax = _axes(ax, 7.0, left=0.1, bottom=0.1, top=0.1)
     drawn, clusters = article_map(result), overview(result).clusters
@@ -61,7 +55,7 @@ def plot_map(result: Result, ax: Axes | None = None) -> Figure:
     return figure
 
 
-def plot_overlap(result: Result, ax: Axes | None = None) -> Figure:
+def plot_overlap(result: Clustering, ax: Axes | None = None) -> Figure:
     """For the articles of each cluster (rows), their mean membership in the others (columns)."""
     count = result.num_clusters
     height = min(0.42 * count, max(5.5, 0.16 * count), 13)
@@ -84,7 +78,7 @@ def plot_overlap(result: Result, ax: Axes | None = None) -> Figure:
     return figure
 
 
-def plot_years(result: Result, ax: Axes | None = None) -> Figure:
+def plot_years(result: Clustering, ax: Axes | None = None) -> Figure:
     """The sum of each cluster's memberships by year, each cluster scaled to its own peak."""
     years = overview(result).years.iloc[:, :MAX_ROWS]
     if years.empty:
@@ -110,7 +104,7 @@ def plot_years(result: Result, ax: Axes | None = None) -> Figure:
     return figure
 
 
-def plot_convergence(result: Result, ax: Axes | None = None) -> Figure:
+def plot_convergence(result: Clustering, ax: Axes | None = None) -> Figure:
     """How far the loss was above its lowest value at each step. Dotted lines begin stages."""
     figure, ax = _axes(ax, 2.8, left=1.0, bottom=0.6, top=0.15)
     history = np.asarray(result.history, np.float64)
@@ -125,7 +119,7 @@ def plot_convergence(result: Result, ax: Axes | None = None) -> Figure:
     return figure
 
 
-def plot_scores(result: Result, ax: Axes | None = None) -> Figure:
+def plot_scores(result: Clustering, ax: Axes | None = None) -> Figure:
     """The Markov stability of each number of clusters that "auto" tried, and its choice."""
     if not result.scores:
         raise InputError('no numbers of clusters were compared; fit with num_clusters="auto"')
@@ -181,13 +175,13 @@ def _whole_numbers(ax: Axes) -> None:
     ax.xaxis.set(major_locator=locator, major_formatter="{x:.0f}")
 
 
-def _names_width(result: Result) -> float:
+def _names_width(result: Clustering) -> float:
     """The inches that `_name_rows` takes."""
     longest = max(len(cluster.label) for cluster in overview(result).clusters)
     return 0.6 + 0.067 * min(longest, _NAME_LENGTH)
 
 
-def _name_rows(ax: Axes, result: Result, rows: range) -> None:
+def _name_rows(ax: Axes, result: Clustering, rows: range) -> None:
     clusters = overview(result).clusters
     labels = [f"{row + 1}\N{EN SPACE}{shorten(clusters[row].label, _NAME_LENGTH)}" for row in rows]
     ax.set_yticks(rows, labels, parse_math=False, color=_INK, ha="left")

@@ -1,9 +1,6 @@
 """result.npz: a whole `Result`, exactly, as plain arrays that need no pickle."""
 
 import json
-import os
-import zipfile
-from collections.abc import Mapping
 from pathlib import Path
 from typing import Any
 
@@ -11,24 +8,21 @@ import numpy as np
 import pandas as pd
 import pyarrow as pa
 
+from fuzzyjax.analysis.clustering import Clustering
+from fuzzyjax.analysis.summary import FORMAT_VERSION
 from fuzzyjax.errors import InputError
 from fuzzyjax.graph import stored
 from fuzzyjax.graph.csr import Csr
 from fuzzyjax.graph.graph import Graph
 from fuzzyjax.json_values import plain
-from fuzzyjax.results.folder import ARCHIVE, SUMMARY
-from fuzzyjax.results.result import Result
-from fuzzyjax.results.summary import FORMAT_VERSION
 from fuzzyjax.status import Status
 
 # A prepared graph with more entries than this is referred to, not copied.
 MAX_COPIED_ENTRIES = 20_000_000
 
-_MATRICES = ("links", "factor")
 
-
-def write_archive(result: Result, directory: Path) -> None:
-    """Writes what `load_result` reads."""
+def write(result: Clustering, path: Path) -> None:
+    """Writes what `read` reads. Every stored key is spelled out here."""
     graph, prepared = result.graph, _prepared_folder(result.graph)
     header = {
         "format_version": FORMAT_VERSION,
@@ -51,36 +45,21 @@ def write_archive(result: Result, directory: Path) -> None:
         "history": result.history,
         "scores": np.array(list(result.scores.items()), np.float64),
     }
-    np.savez(directory / ARCHIVE, **arrays, **({} if prepared else _graph_arrays(graph)))
+    np.savez(path, **arrays, **({} if prepared else _graph_arrays(graph)))
 
 
-def load_result(directory: str | os.PathLike[str]) -> Result:
-    """The result that `Result.save` or `fuzzyjax cluster` wrote, with its graph.
-
-    The original input is not needed, except for a large prepared graph, which must still be in
-    its place.
-
-    Raises:
-      InputError: If the folder holds no whole result, or one from a newer fuzzyjax.
-    """
-    directory = Path(directory).expanduser()
-    for name in (SUMMARY, ARCHIVE):
-        if not (directory / name).is_file():
-            raise InputError(
-                f"{directory} holds no whole result, as {name} is missing; give the folder that "
-                "`fuzzyjax cluster` or `Result.save` wrote"
-            )
-    path = directory / ARCHIVE
+def read(path: Path) -> dict[str, Any]:
+    """The arguments of `Result` that the file holds."""
     try:
         with path.open("rb") as file, np.load(file, allow_pickle=False) as arrays:
-            return _result(arrays, path)
-    except InputError:
+            return _fields(dict(arrays), path)
+    except (InputError, MemoryError, PermissionError):
         raise
-    except (ValueError, KeyError, TypeError, EOFError, zipfile.BadZipFile) as error:
+    except Exception as error:  # zipfile and NumPy raise a dozen kinds, by which bit is wrong.
         raise InputError(f"{path} is damaged; copy it again, or cluster again") from error
 
 
-def _result(arrays: Mapping[str, np.ndarray], path: Path) -> Result:
+def _fields(arrays: dict[str, np.ndarray], path: Path) -> dict[str, Any]:
     header = json.loads(arrays["header"].tobytes())
     if header["format_version"] > FORMAT_VERSION:
         raise InputError(
@@ -88,19 +67,19 @@ def _result(arrays: Mapping[str, np.ndarray], path: Path) -> Result:
             f"to {FORMAT_VERSION}; upgrade fuzzyjax"
         )
     prepared = header["prepared"]
-    return Result(
-        graph=_prepared_graph(path, **prepared) if prepared else _graph(arrays, header),
-        memberships=arrays["memberships"],
-        unplaced=pd.Categorical.from_codes(arrays["unplaced"], header["reasons"]),
-        loss=float(arrays["loss"]),
-        history=arrays["history"],
-        iterations=header["iterations"],
-        status=Status(header["status"]),
-        seconds=header["seconds"],
-        options=header["options"],
-        scores={int(count): score for count, score in arrays["scores"].tolist()},
-        warnings=tuple(header["warnings"]),
-    )
+    return {
+        "graph": _prepared_graph(path, **prepared) if prepared else _graph(arrays, header),
+        "memberships": arrays["memberships"],
+        "unplaced": pd.Categorical.from_codes(arrays["unplaced"], header["reasons"]),
+        "loss": float(arrays["loss"]),
+        "history": arrays["history"],
+        "iterations": header["iterations"],
+        "status": Status(header["status"]),
+        "seconds": header["seconds"],
+        "options": header["options"],
+        "scores": {int(count): score for count, score in arrays["scores"].tolist()},
+        "warnings": tuple(header["warnings"]),
+    }
 
 
 def _graph_arrays(graph: Graph) -> dict[str, Any]:
@@ -109,14 +88,16 @@ def _graph_arrays(graph: Graph) -> dict[str, Any]:
     options = pa.ipc.IpcWriteOptions(compression="zstd")
     with pa.ipc.new_stream(sink, table.schema, options=options) as writer:
         writer.write_table(table)
-    arrays = {"articles": np.frombuffer(sink.getvalue(), np.uint8), "components": graph.components}
-    for name in _MATRICES:
-        if (matrix := getattr(graph, name)) is not None:
-            arrays |= {f"{name}.{k}": v for k, v in matrix._asdict().items() if v is not None}
-    return arrays
+    arrays: dict[str, Any] = {"articles": np.frombuffer(sink.getvalue(), np.uint8)}
+    arrays["components"] = graph.components
+    for name, matrix in (("links", graph.links), ("factor", graph.factor)):
+        if matrix is not None:
+            arrays |= {f"{name}.offsets": matrix.offsets, f"{name}.indices": matrix.indices}
+            arrays |= {f"{name}.values": matrix.values, f"{name}.num_columns": matrix.num_columns}
+    return {key: array for key, array in arrays.items() if array is not None}
 
 
-def _graph(arrays: Mapping[str, np.ndarray], header: dict[str, Any]) -> Graph:
+def _graph(arrays: dict[str, np.ndarray], header: dict[str, Any]) -> Graph:
     def matrix(name: str) -> Csr:
         return Csr(
             offsets=arrays[f"{name}.offsets"],

@@ -7,11 +7,11 @@ from typing import Any
 import numpy as np
 import pandas as pd
 
-from fuzzyjax.results import colours
-from fuzzyjax.results.article_map import ArticleMap
-from fuzzyjax.results.lookup import connections, shorten, texts
-from fuzzyjax.results.overview import overview
-from fuzzyjax.results.result import Result
+from fuzzyjax.analysis.clustering import Clustering
+from fuzzyjax.analysis.lookup import connections, shorten, texts
+from fuzzyjax.analysis.overview import overview
+from fuzzyjax.report import colours
+from fuzzyjax.report.article_map import ArticleMap
 
 MAX_SEARCHED = 20_000
 
@@ -19,7 +19,7 @@ _MAX_TEXT = 320
 _SHOWN_MEMBERSHIPS = 5
 
 
-def page_data(result: Result, drawn: ArticleMap, max_bytes: int) -> tuple[str, int]:
+def page_data(result: Clustering, drawn: ArticleMap, max_bytes: int) -> tuple[str, int]:
     """The JSON, and how many articles it lists. Those on the map come first.
 
     To fit `max_bytes` it lists fewer of the others, and then cuts the texts shorter.
@@ -39,12 +39,12 @@ def page_data(result: Result, drawn: ArticleMap, max_bytes: int) -> tuple[str, i
             width //= 2
 
 
-def percent_digits(result: Result) -> int:
+def percent_digits(result: Clustering) -> int:
     """The decimals of a percentage that show how memberships differ."""
     return round(math.log10(overview(result).gain))
 
 
-def _searched(result: Result, drawn: ArticleMap) -> np.ndarray:
+def _searched(result: Clustering, drawn: ArticleMap) -> np.ndarray:
     """The rows on the map, then the best connected others, as people look for those."""
     counts = connections(result.graph, slice(None))
     least = np.partition(counts, -MAX_SEARCHED)[-MAX_SEARCHED] if len(counts) > MAX_SEARCHED else 0
@@ -53,7 +53,7 @@ def _searched(result: Result, drawn: ArticleMap) -> np.ndarray:
     return pd.unique(np.r_[drawn.rows, best])[:MAX_SEARCHED]
 
 
-def _fixed(result: Result, drawn: ArticleMap) -> dict[str, Any]:
+def _fixed(result: Clustering, drawn: ArticleMap) -> dict[str, Any]:
     view = overview(result)
     return {
         "labels": [cluster.label for cluster in view.clusters],
@@ -71,7 +71,7 @@ def _fixed(result: Result, drawn: ArticleMap) -> dict[str, Any]:
     }
 
 
-def _articles(result: Result, rows: np.ndarray, width: int) -> dict[str, Any]:
+def _articles(result: Clustering, rows: np.ndarray, width: int) -> dict[str, Any]:
     """One list per field. An article's shares alternate between cluster and membership."""
     widths = {"id": width, "title": width, "authors": width // 4, "journal": width // 4, "year": 12}
     fields: dict[str, list[Any]] = {

@@ -2,10 +2,10 @@
 
 from typing import Any
 
+from fuzzyjax.analysis.clustering import Clustering
+from fuzzyjax.analysis.lookup import shorten
+from fuzzyjax.analysis.overview import overview
 from fuzzyjax.json_values import plain
-from fuzzyjax.results.lookup import shorten
-from fuzzyjax.results.overview import overview
-from fuzzyjax.results.result import Result
 from fuzzyjax.version import __version__
 
 FORMAT_VERSION = 1
@@ -13,7 +13,7 @@ FORMAT_VERSION = 1
 _LISTED_CLUSTERS = 20
 
 
-def summarise(result: Result) -> dict[str, Any]:
+def summarise(result: Clustering) -> dict[str, Any]:
     """The facts of the run, which summary.json and the report give."""
     graph = result.graph
     summary = {
@@ -37,7 +37,7 @@ def summarise(result: Result) -> dict[str, Any]:
     return plain(summary)
 
 
-def describe(result: Result) -> str:
+def describe(result: Clustering) -> str:
     """A few lines on the clusters, the articles left out, and how the run ended."""
     graph, clusters = result.graph, overview(result).clusters
     lines = [
@@ -59,7 +59,7 @@ def describe(result: Result) -> str:
     return "\n".join(lines)
 
 
-def unplaced_counts(result: Result) -> dict[str, int]:
+def unplaced_counts(result: Clustering) -> dict[str, int]:
     """How many articles were left out for each reason, the commonest first."""
     counts = result.unplaced.value_counts().sort_values(ascending=False, kind="stable")
     return {str(reason): int(count) for reason, count in counts.items() if count}

@@ -5,7 +5,7 @@ import pytest
 from selenium import webdriver
 from selenium.webdriver import ActionChains
 
-from fuzzyjax.results import article_map, page_data
+from fuzzyjax.report import article_map, page_data
 
 ARGUMENTS = [
     "--headless=new",

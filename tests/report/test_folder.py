@@ -7,8 +7,9 @@ from pathlib import Path
 
 import pytest
 
+from fuzzyjax.analysis import tables
 from fuzzyjax.errors import InputError
-from fuzzyjax.results import folder, tables
+from fuzzyjax.report import folder
 
 
 def content(directory):
@@ -92,7 +93,7 @@ def test_a_save_cut_short_is_never_a_mix_and_can_be_redone(tmp_path, monkeypatch
 def test_a_killed_save_leaves_the_earlier_result_and_is_swept_up(tmp_path):
     script = """if True:
         import os, pathlib, signal, sys
-        from fuzzyjax.results import folder
+        from fuzzyjax.report import folder
         with folder.staged(pathlib.Path(sys.argv[1]), True) as staging:
             (staging / "memberships.csv").write_text("half")
             os.kill(os.getpid(), signal.SIGKILL)

@@ -1,10 +1,10 @@
 """How fuzzy a clustering is, and how well it fits a graph or known labels.
 
-`x` is always N x C memberships whose rows sum to 1. The first three measures are those of Nepusz,
-Petróczi, Négyessy and Bazsó (2008).
+`x` is a result, whose unplaced articles are left out, or N x C memberships whose rows sum to 1.
+The first three measures are those of Nepusz, Petróczi, Négyessy and Bazsó (2008).
 """
 
-from collections.abc import Iterator
+from collections.abc import Callable, Iterator
 from typing import Any
 
 import numpy as np
@@ -12,51 +12,42 @@ import pandas as pd
 import scipy.sparse
 import scipy.special
 from numpy.typing import ArrayLike
+from sklearn.metrics import adjusted_rand_score, normalized_mutual_info_score
 
+from fuzzyjax.analysis import tables
+from fuzzyjax.analysis.clustering import Clustering
+from fuzzyjax.data.load import load
 from fuzzyjax.errors import InputError
 from fuzzyjax.graph.csr import Csr
 
-__all__ = [
-    "ari",
-    "bridgeness",
-    "cover",
-    "effective_clusters",
-    "fuzzy_modularity",
-    "nmi",
-    "overlapping_nmi",
-]
+__all__ = ["ari", "bridgeness", "cover", "effective_clusters"]
+__all__ += ["fuzzy_modularity", "nmi", "overlapping_nmi"]
 
 
-def bridgeness(x: ArrayLike) -> np.ndarray:
+def bridgeness(x: ArrayLike | Clustering) -> np.ndarray:
     """1 - sqrt(C / (C - 1) |x_i - 1/C|^2): 0 inside one cluster, 1 when spread evenly over all.
 
     >>> bridgeness([[1, 0], [0.75, 0.25], [0.5, 0.5]]).tolist()
     [0.0, 0.5, 1.0]
     """
-    x = _memberships(x)
-    width = x.shape[1]
-    centred = x - 1 / width
-    distance = np.sqrt(width / (width - 1) * np.einsum("ik,ik->i", centred, centred))
-    return np.clip(1 - distance, 0, 1)
+    return _by_article(tables.bridgeness, x)
 
 
-def effective_clusters(x: ArrayLike) -> np.ndarray:
+def effective_clusters(x: ArrayLike | Clustering) -> np.ndarray:
     """exp(entropy of x_i): k for an article that is spread evenly over k clusters.
 
     >>> effective_clusters([[1, 0, 0], [0.5, 0.5, 0]]).tolist()
     [1.0, 2.0]
     """
-    return np.exp(scipy.special.entr(_memberships(x).clip(0)).sum(axis=1))
+    return _by_article(lambda rows: np.exp(scipy.special.entr(rows.clip(0)).sum(axis=1)), x)
 
 
-def fuzzy_modularity(graph: Any, x: ArrayLike) -> float:
+def fuzzy_modularity(graph: Any, x: ArrayLike | Clustering) -> float:
     """(<X, AX> - |X'd|^2 / M) / M for the graph's similarity A, its degrees d and M = sum(d).
 
     For crisp memberships this is Newman's modularity. Articles without links do not count.
     `graph` is what `fit` takes.
     """
-    from fuzzyjax.data.load import load
-
     graph, x = load(graph), _memberships(x)
     if len(x) != graph.num_nodes:
         raise InputError(
@@ -80,7 +71,7 @@ def fuzzy_modularity(graph: Any, x: ArrayLike) -> float:
     return float((inside - volumes @ volumes / total) / total) if total > 0 else 0.0
 
 
-def cover(x: ArrayLike, threshold: float = 0.5) -> np.ndarray:
+def cover(x: ArrayLike | Clustering, threshold: float = 0.5) -> np.ndarray:
     """N x C booleans: the clusters that reach `threshold` times the row's strongest membership.
 
     >>> cover([[0.6, 0.3, 0.1]]).tolist()
@@ -89,25 +80,21 @@ def cover(x: ArrayLike, threshold: float = 0.5) -> np.ndarray:
     if not 0 < threshold <= 1:
         raise InputError(f"threshold must be above 0 and at most 1, not {threshold}")
     x = _memberships(x)
-    return x >= threshold * x.max(axis=1, keepdims=True)
+    return (x > 0) & (x >= threshold * x.max(axis=1, keepdims=True))
 
 
-def nmi(x: ArrayLike, labels: ArrayLike) -> float:
+def nmi(x: ArrayLike | Clustering, labels: ArrayLike) -> float:
     """Mutual information with `labels`, divided by the arithmetic mean of the two entropies.
 
     Args:
       x: Memberships, of which the strongest counts, or one label per article.
       labels: One label per article, in the same order. Articles with None or NaN are left out.
     """
-    from sklearn.metrics import normalized_mutual_info_score
-
     return float(normalized_mutual_info_score(*_labelled_pairs(x, labels)))
 
 
-def ari(x: ArrayLike, labels: ArrayLike) -> float:
+def ari(x: ArrayLike | Clustering, labels: ArrayLike) -> float:
     """The adjusted Rand index: 0 by chance, 1 for equal partitions. Takes what `nmi` takes."""
-    from sklearn.metrics import adjusted_rand_score
-
     return float(adjusted_rand_score(*_labelled_pairs(x, labels)))
 
 
@@ -151,11 +138,15 @@ def _entropies(a: scipy.sparse.csr_array, b: scipy.sparse.csr_array) -> tuple[fl
     return float(alone.sum()), float(given.min(axis=1).sum())
 
 
-def _memberships(x: ArrayLike) -> np.ndarray:
-    x = np.asarray(x, np.float64)
+def _memberships(x: ArrayLike | Clustering) -> np.ndarray:
+    x = x.memberships * x.placed[:, None] if isinstance(x, Clustering) else np.asarray(x, float)
     if x.ndim != 2 or x.shape[1] < 2:
         raise InputError(f"memberships must be N x C with C of 2 or more, not of shape {x.shape}")
     return x
+
+
+def _by_article(measure: Callable, x: ArrayLike | Clustering) -> np.ndarray:
+    return measure(_memberships(x))[x.placed if isinstance(x, Clustering) else ...]
 
 
 def _pieces(matrix: Csr) -> Iterator[tuple[slice, scipy.sparse.csr_array]]:
@@ -163,10 +154,13 @@ def _pieces(matrix: Csr) -> Iterator[tuple[slice, scipy.sparse.csr_array]]:
         yield slice(start, stop), matrix.rows(start, stop).astype(np.float64)
 
 
-def _labelled_pairs(x: ArrayLike, labels: ArrayLike) -> tuple[np.ndarray, np.ndarray]:
+def _labelled_pairs(x: ArrayLike | Clustering, labels: ArrayLike) -> tuple[np.ndarray, np.ndarray]:
     if np.ndim(labels) != 1:
         raise InputError("give one label per article; for several, use overlapping_nmi")
-    found = _memberships(x).argmax(axis=1) if np.ndim(x) != 1 else pd.Series(x).factorize()[0]
+    if isinstance(x, Clustering):
+        found = x.labels
+    else:
+        found = _memberships(x).argmax(axis=1) if np.ndim(x) != 1 else pd.Series(x).factorize()[0]
     truth = pd.Series(labels).factorize()[0]
     if len(found) != len(truth):
         raise InputError(f"there are {len(truth):,} labels for {len(found):,} articles")

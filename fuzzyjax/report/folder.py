@@ -46,6 +46,17 @@ def check_destination(directory: str | os.PathLike[str], overwrite: bool = False
         )
 
 
+def whole_archive(directory: Path) -> Path:
+    """The path of result.npz, if `directory` holds a whole result."""
+    for name in (SUMMARY, ARCHIVE):
+        if not (directory / name).is_file():
+            raise InputError(
+                f"{directory} holds no whole result, as {name} is missing; give the folder that "
+                "`fuzzyjax cluster` or `Result.save` wrote"
+            )
+    return directory / ARCHIVE
+
+
 @contextlib.contextmanager
 def staged(directory: Path, overwrite: bool) -> Iterator[Path]:
     """Gives a hidden folder to write into, whose files then replace those of `directory`."""

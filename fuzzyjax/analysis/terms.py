@@ -9,7 +9,7 @@ import numpy as np
 import pandas as pd
 import scipy.sparse
 
-from fuzzyjax.results.stop_words import STOP_WORDS
+from fuzzyjax.analysis.stop_words import STOP_WORDS
 
 _MAX_CHARACTERS = 400
 _MAX_WORDS = 4

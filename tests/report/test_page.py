@@ -6,12 +6,13 @@ import numpy as np
 import pytest
 import scipy.sparse
 
-from fuzzyjax.results import article_map, page_data, report
+from fuzzyjax.report import article_map, page_data
+from fuzzyjax.report.page import report_html
 from fuzzyjax.status import Status
 
 
 def page(result):
-    return report.report_html(result, article_map.article_map(result))
+    return report_html(result, article_map.article_map(result))
 
 
 def data(text):

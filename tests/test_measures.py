@@ -6,9 +6,9 @@ import numpy as np
 import pytest
 import scipy.sparse
 
+from fuzzyjax import measures
 from fuzzyjax.errors import InputError
 from fuzzyjax.graph.csr import Csr
-from fuzzyjax.results import measures
 
 
 def random_links(rng, size):
@@ -125,3 +125,12 @@ def test_mistakes_are_named(call, cause):
 def test_modularity_takes_a_matrix():
     pairs = np.kron(np.eye(2), 1 - np.eye(2))
     assert measures.fuzzy_modularity(pairs, np.eye(2)[[0, 0, 1, 1]]) == pytest.approx(0.5)
+
+
+def test_a_result_is_measured_without_its_unplaced_articles(fields):
+    x, truth = fields.memberships[:38], [0] * 12 + [1] * 12 + [2] * 12 + [0, 0, 1]
+    assert fields.labels.tolist() == [*truth[:38], -1]
+    assert measures.nmi(fields, truth) == measures.ari(fields, truth) == pytest.approx(1)
+    assert measures.bridgeness(fields) == pytest.approx(measures.bridgeness(x))
+    assert measures.effective_clusters(fields) == pytest.approx(measures.effective_clusters(x))
+    assert measures.cover(fields).sum(axis=0).tolist() == [14, 14, 12]

@@ -1,0 +1,1 @@
+"""A clustering as plain data, and its tables and terms."""

@@ -1,1 +1,0 @@
-"""From memberships to measures, tables, plots and files."""
