@@ -20,21 +20,21 @@ __all__ = ["Certificate", "Verdict", "certify"]
 
 def certify(
     graph: Any,
-    memberships: Any,
+    memberships: Any = None,
     *,
-    model: str = "paper",
+    model: str | None = None,
     fuzziness: float = 1.0,
     exact_seconds: float | None = None,
 ) -> Certificate:
-    """Says whether memberships are a saddle, a local minimum or the global minimum of a model.
+    """Says whether a result, or some memberships, are a saddle, a local or the global minimum.
 
     >>> print(certify([[0, 1], [1, 0]], [[0.5, 0.5], [0.5, 0.5]]).verdict)
     saddle
 
     Args:
-      graph: Anything that `load` takes.
+      graph: A `Result`, which brings its graph, memberships and model. Or anything `load` takes.
       memberships: N x C, with rows on the simplex.
-      model: The model that they were fitted to: "paper", or "walk", which is `fit`'s default.
+      model: What they were fitted to: "paper" if omitted, or "walk", which is `fit`'s default.
       fuzziness: As it was given to `fit`, for the walk model.
       exact_seconds: The time for SCIP's exact solves, on graphs with N (C - 1) up to 200. At 0,
         SCIP does not run. By default it has 5 seconds, and tests for the global minimum only with
@@ -46,30 +46,34 @@ def certify(
     Raises:
       InputError: If an argument is at fault, or `exact_seconds` asks for SCIP in vain.
     """
+    if exact_seconds is not None:
+        check_number("exact_seconds", exact_seconds, 0, math.inf)
+    if isinstance(graph, Result):
+        if memberships is not None or model not in (None, graph.options["model"]) or fuzziness != 1:
+            raise InputError("a result has its own memberships, model and fuzziness; omit them")
+        return judge(*_problem_of_result(graph), exact_seconds)
+    if memberships is None:
+        raise InputError("certify takes a result, or a graph and memberships")
+    return judge(*_problem_of(graph, memberships, model or "paper", fuzziness), exact_seconds)
+
+
+def _problem_of(
+    graph: Any, values: Any, model: str, fuzziness: float
+) -> tuple[Problem, np.ndarray]:
     check_choice("model", model, MODELS)
     check_number("fuzziness", fuzziness, 0.1, 10)
     if model == "paper" and fuzziness != 1:
         raise InputError("the paper's model has no fuzziness to set; omit it, or use model walk")
-    _check_seconds(exact_seconds)
     graph = load(graph)
-    x = given.memberships(graph, memberships, "memberships")
+    x = given.memberships(graph, values, "memberships")
     if model == "walk":
-        return judge(walk_problem(graph, x, fuzziness), x, exact_seconds)
-    return judge(Problem(graph, present(graph, x.shape[1], model), None), x, exact_seconds)
+        return walk_problem(graph, x, fuzziness), x
+    return Problem(graph, present(graph, x.shape[1], model), None), x
 
 
-def certify_result(result: Result, exact_seconds: float | None) -> Certificate:
-    """`certify` with the result's own model, and the very constants that its solver ended on."""
-    _check_seconds(exact_seconds)
-    graph, options = result.graph, result.options
+def _problem_of_result(result: Result) -> tuple[Problem, np.ndarray]:
+    """The result's own model, with the very constants that its solver ended on."""
+    graph, stored = result.graph, result.options.get("walk")
     x = given.memberships(graph, result.memberships, "the result's memberships")
-    walk = None
-    if options["model"] == "walk":
-        walk = WalkSettings(**options["walk"] | {"weights": np.array(options["walk"]["weights"])})
-    problem = Problem(graph, present(graph, x.shape[1], options["model"]), walk)
-    return judge(problem, x, exact_seconds)
-
-
-def _check_seconds(seconds: float | None) -> None:
-    if seconds is not None:
-        check_number("exact_seconds", seconds, 0, math.inf)
+    walk = stored and WalkSettings(**stored | {"weights": np.array(stored["weights"])})
+    return Problem(graph, present(graph, x.shape[1], result.options["model"]), walk), x

@@ -28,11 +28,11 @@ def define_flags(values: flags.FlagValues) -> None:
 def run(values: flags.FlagValues, paths: Sequence[str]) -> None:
     if len(paths) != 1:
         raise InputError("certify takes one folder: the --out of `fuzzyjax cluster`")
-    from fuzzyjax.certifying import certify_result
+    from fuzzyjax.certifying import certify
     from fuzzyjax.json_values import plain
     from fuzzyjax.result import load_result
 
-    certificate = certify_result(load_result(paths[0]), values.exact_seconds)
+    certificate = certify(load_result(paths[0]), exact_seconds=values.exact_seconds)
     facts = {name: getattr(certificate, name) for name in _FIELDS.split()}
     facts = {"format_version": _FORMAT_VERSION} | plain(facts)
     print(json.dumps(facts, indent=2) if values.json else certificate)

@@ -1,1 +1,1 @@
-"""How good a solution is."""
+"""Certificates of optimality, on a float64 model of their own that checks the solvers'."""

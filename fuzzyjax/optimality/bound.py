@@ -13,9 +13,8 @@ from fuzzyjax.optimality.landscape import Landscape
 
 _MOST_DENSE_ROWS = 500
 _MOST_VECTORS = 64
-_EFFORT = 5e9
-_LEAST_PRODUCTS = 100
-_MOST_PRODUCTS = 3000
+_LEAST_LANCZOS_VECTORS = 24
+_EFFORT, _LEAST_PRODUCTS, _MOST_PRODUCTS = 5e9, 100, 3000
 # With this many products to spend, the eigenvalues are found well enough to close a gap.
 _AMPLE = 1000
 
@@ -29,11 +28,11 @@ def lower_bound(landscape: Landscape) -> float:
         error = size * np.finfo(float).eps * np.abs(values).max()
         return -float(np.sum((values[::-1][: count - 1] + error).clip(0) ** 2))
     products = int(np.clip(landscape.affordable(_EFFORT, 1), _LEAST_PRODUCTS, _MOST_PRODUCTS))
-    return -(norm_of_top(operator, count - 1, landscape.ceiling(), products) ** 2)
+    return -(norm_of_top(operator, count - 1, landscape.eigenvalue_bound(), products) ** 2)
 
 
 def norm_of_top(operator: LinearOperator, count: int, ceiling: float, products: int) -> float:
-    """The norm of the top `count` positive eigenvalues, from above.
+    """An upper bound on the norm of the top `count` positive eigenvalues.
 
     In a basis that begins with some Ritz vectors, the operator is their Ritz values and the
     operator on the rest, joined by their residuals. Those move the norm by no more than their own.
@@ -62,7 +61,7 @@ def _top(
     operator: LinearOperator, count: int, products: int, rng: np.random.Generator
 ) -> tuple[np.ndarray, np.ndarray, float]:
     """The Ritz pairs that converge within about `products`, and the norm of their residuals."""
-    size, width = operator.shape[0], max(2 * count + 1, 24)
+    size, width = operator.shape[0], max(2 * count + 1, _LEAST_LANCZOS_VECTORS)
     values, vectors = np.zeros(0), np.zeros((size, 0))
     for tol in (1e-8, 1e-3) if products >= _AMPLE else (1e-3,):
         start, restarts = rng.standard_normal(size), max(1, products // (width - count) - 1)

@@ -9,15 +9,10 @@ ZERO = 1e-6
 
 
 class Cone(NamedTuple):
-    """The directions whose rows sum to zero, and whose other entries are zero.
+    """The N x C directions whose rows sum to zero, and that are zero outside these entries."""
 
-    Attributes:
-      free: [N, C], where an entry may have either sign. Every row has such an entry.
-      rising: [N, C], where an entry may not be negative.
-    """
-
-    free: np.ndarray
-    rising: np.ndarray
+    free: np.ndarray  # Where an entry may have either sign. Every row has such an entry.
+    rising: np.ndarray  # Where an entry may not be negative.
 
     @property
     def span(self) -> np.ndarray:

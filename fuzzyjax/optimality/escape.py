@@ -8,6 +8,7 @@ from fuzzyjax.optimality import cones, curvature
 from fuzzyjax.optimality.curvature import Curvature
 from fuzzyjax.optimality.first_order import first_order
 from fuzzyjax.optimality.landscape import Landscape, Point
+from fuzzyjax.optimality.models import landscape_of
 from fuzzyjax.optimality.problem import Problem
 from fuzzyjax.optimality.projection import project
 
@@ -17,7 +18,7 @@ LEAST_FALL = 1e-5
 FLAT = 1e-5
 
 _EFFORT = 1e10
-_QUICK_PRODUCTS = 20
+_QUICK_PRODUCTS, _MOST_PRODUCTS, _THOROUGH_ROUNDS = 20, 100, 3
 _MOST_HALVINGS = 16
 
 
@@ -27,15 +28,15 @@ def escape(problem: Problem, x: np.ndarray, *, thorough: bool) -> np.ndarray | N
     The same arguments give the same answer. Without `thorough` it takes about 25 products.
     """
     with threadpoolctl.threadpool_limits(1):
-        landscape = Landscape(problem, x.shape[1])
+        landscape = landscape_of(problem, x.shape[1])
         point = landscape.at(on_simplex(x[problem.present]))
-        products = _QUICK_PRODUCTS
-        if thorough:
-            products = int(np.clip(landscape.affordable(_EFFORT, x.shape[1]), products, 100))
+        affordable = landscape.affordable(_EFFORT, x.shape[1]) if thorough else 0
+        products = int(np.clip(affordable, _QUICK_PRODUCTS, _MOST_PRODUCTS))
+        rounds = _THOROUGH_ROUNDS if thorough else 1
         lower = _split(landscape, point, products)
         if lower is None:
             residual, cone = first_order(landscape, point)
-            found = curvature.search(landscape, point, cone, products, 3 if thorough else 1)
+            found = curvature.search(landscape, point, cone, products, rounds)
             lower = descend(landscape, point, found, residual)
     if lower is None:
         return None
@@ -45,10 +46,9 @@ def escape(problem: Problem, x: np.ndarray, *, thorough: bool) -> np.ndarray | N
 
 
 def on_simplex(x: np.ndarray) -> np.ndarray:
-    """Takes the rounding errors out of memberships."""
+    """The memberships in float64, with no negative entry and rows that sum to exactly 1."""
     x = np.maximum(x, 0, dtype=np.float64)
-    x /= x @ np.ones((x.shape[1], 1))
-    return x
+    return np.divide(x, x @ np.ones((x.shape[1], 1)), out=x)
 
 
 def descend(

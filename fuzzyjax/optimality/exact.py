@@ -1,6 +1,6 @@
 """P1 and the whole problem, solved exactly by SCIP. Both are NP-hard, and for few articles."""
 
-import importlib
+import importlib.util
 import itertools
 import time
 from typing import Any, NamedTuple
@@ -14,26 +14,21 @@ from fuzzyjax.optimality.landscape import Landscape, Point
 from fuzzyjax.optimality.projection import project
 
 INSTALL = "the exact solves need SCIP; install it with: pip install 'fuzzyjax[exact]'"
-# Of N (C - 1).
-MOST_UNKNOWNS = 200
+MOST_UNKNOWNS = 200  # The unknowns are N (C - 1).
 
 # SCIP tightens this a thousandfold at times, and its LP solver complains below 1e-10.
 _FEASIBILITY = 2e-7
 
 
 class Below(NamedTuple):
-    """A direction below some curvature, or else whether there is proven to be none."""
+    """A direction whose curvature is below a threshold, or whether none can exist."""
 
     found: Curvature | None
     none_exists: bool
 
 
 def available() -> bool:
-    try:
-        importlib.import_module("pyscipopt")
-    except ImportError:
-        return False
-    return True
+    return importlib.util.find_spec("pyscipopt") is not None
 
 
 def curvature_below(

@@ -41,7 +41,7 @@ class Face:
         return v
 
     def coordinates(self, v: np.ndarray) -> np.ndarray:
-        """Those of the direction nearest to V."""
+        """The coordinates of the face's direction that is nearest to V."""
         flat = (v * self._root_mass).ravel()
         others = flat[self._others]
         shift = ((self._sum @ others) / (self._root + 1) + flat[self._firsts]) / self._root
@@ -54,7 +54,7 @@ class Face:
 
     def preconditioner(self) -> LinearOperator | None:
         """Damps the C - 1 stiff directions of the paper's model, which shift whole columns."""
-        if self._landscape.problem.walk is not None:
+        if not self._landscape.stiff:
             return None
         return self._operator(
             lambda c: c - self.coordinates(self.stiff_part(self.direction(c).sum(0))[None])

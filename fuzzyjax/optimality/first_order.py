@@ -12,10 +12,8 @@ from fuzzyjax.optimality.projection import project
 # A point is critical up to this residual.
 TOLERANCE = 1e-2
 
-# At the centre the pull vanishes, so it counts as at least this share of the centre's length. The
-# paper's optimum lies close beside the centre. The walk's centre is itself uncertain, as b is.
-_LEAST_PULL = {"paper": 1e-4, "walk": 0.25}
-_ROUNDING = 1e-9
+# A multiplier counts as zero up to this many times the gradient's typical error, plus rounding.
+_SLACK, _ROUNDING = 3, 1e-9
 
 
 class FirstOrder(NamedTuple):
@@ -33,7 +31,7 @@ def first_order(landscape: Landscape, point: Point) -> FirstOrder:
     """
     x, gradient, scale = point.x, point.gradient, landscape.scale
     squared = 0.0
-    if landscape.problem.walk is None:
+    if landscape.stiff:
         face = Face(landscape, x > cones.ZERO)
         shift = face.stiff_part(face.direction(face.coordinates(gradient)).sum(0))
         gradient, squared = gradient - shift, (shift @ shift) * len(shift) / (4 * scale)
@@ -41,10 +39,9 @@ def first_order(landscape: Landscape, point: Point) -> FirstOrder:
     step = target - x
     squared += landscape.inner(step, step)
     root_mass = np.sqrt(landscape.mass.sum())
-    share = _LEAST_PULL["paper" if landscape.problem.walk is None else "walk"]
-    least = share * root_mass * float(np.linalg.norm(landscape.centre))
+    least = landscape.least_pull * root_mass * float(np.linalg.norm(landscape.centre))
     residual = np.sqrt(squared) / max(point.pull / scale, least)
-    slack = scale * (3 * np.sqrt(squared) / root_mass + _ROUNDING)
+    slack = scale * (_SLACK * np.sqrt(squared) / root_mass + _ROUNDING)
     # A small membership that the step removes is on its way to zero.
     settled = np.where(target > 0, x, 0)
     kept = settled @ np.ones((x.shape[1], 1))

@@ -13,30 +13,33 @@ from fuzzyjax.optimality.curvature import Curvature
 from fuzzyjax.optimality.escape import FLAT, LEAST_FALL, descend, on_simplex
 from fuzzyjax.optimality.first_order import TOLERANCE, FirstOrder, first_order
 from fuzzyjax.optimality.landscape import Landscape, Point
+from fuzzyjax.optimality.models import landscape_of
 from fuzzyjax.optimality.problem import Problem
 
 # Unasked, SCIP has this long, and tries the whole problem only for two clusters of few articles.
 _DEFAULT_SECONDS = 5.0
 _DEFAULT_ARTICLES = 16
-_EFFORT = 1e9
-_LEAST_PRODUCTS, _MOST_PRODUCTS = 4, 200
-_ROUNDS = 5
+_EFFORT, _LEAST_PRODUCTS, _MOST_PRODUCTS, _ROUNDS = 1e9, 4, 200, 5
+_NOT_CRITICAL = (
+    "A small step still lowers the loss of the model {}. Either the solver stopped early, so "
+    "raise max_iter or lower tol, or the memberships were fitted to another model."
+)
 
 
 @dataclasses.dataclass
-class _Case:
-    """The evidence so far. Losses are less f0, and `deadline` is None if SCIP may not run."""
+class _Evidence:
+    """What is known so far about one point. Losses are less f0."""
 
     landscape: Landscape
     point: Point
     first: FirstOrder
-    bound: float
-    deadline: float | None = None
-    least: Curvature | None = None
-    lower: Point | None = None
+    bound: float  # No loss is lower.
+    deadline: float | None = None  # For SCIP, which may not run without one.
+    least: Curvature | None = None  # The least curvature found.
+    lower: Point | None = None  # A point with a clearly lower loss.
 
     @property
-    def closed(self) -> bool:
+    def meets_bound(self) -> bool:
         return self.point.loss - self.bound <= LEAST_FALL * self.point.magnitude
 
     @property
@@ -55,118 +58,112 @@ def judge(problem: Problem, x: np.ndarray, exact_seconds: float | None) -> Certi
     if exact_seconds and not exact.available():
         raise InputError(exact.INSTALL)
     with threadpoolctl.threadpool_limits(1):
-        landscape = Landscape(problem, x.shape[1])
+        landscape = landscape_of(problem, x.shape[1])
         lower_bound = bound.lower_bound(landscape)
         point = landscape.at(on_simplex(x[problem.present]))
-        case = _Case(landscape, point, first_order(landscape, point), lower_bound)
-        if case.first.residual > TOLERANCE:
-            return _certificate(case, x, Verdict.NOT_CRITICAL, _not_critical(problem))
+        known = _Evidence(landscape, point, first_order(landscape, point), lower_bound)
+        if known.first.residual > TOLERANCE:
+            reason = _NOT_CRITICAL.format(landscape.name)
+            return _certificate(known, problem.present, x, Verdict.NOT_CRITICAL, reason)
         if small and exact_seconds != 0 and exact.available():
-            case.deadline = time.monotonic() + (exact_seconds or _DEFAULT_SECONDS)
-        _search(case)
-        return _certificate(case, x, *_decide(case, small, exact_seconds))
+            known.deadline = time.monotonic() + (exact_seconds or _DEFAULT_SECONDS)
+        _search(known)
+        return _certificate(known, problem.present, x, *_decide(known, small, exact_seconds))
 
 
-def _search(case: _Case) -> None:
+def _search(known: _Evidence) -> None:
     """P1: first without a matrix, then exactly where that search could have missed something."""
-    landscape, point, (residual, cone) = case.landscape, case.point, case.first
+    landscape, point, (residual, cone) = known.landscape, known.point, known.first
     products = landscape.affordable(_EFFORT, landscape.shape[1])
     each = int(np.clip(products, _LEAST_PRODUCTS, _MOST_PRODUCTS))
     rounds = int(np.clip(products // each, 1, _ROUNDS))
-    case.least = curvature.search(landscape, point, cone, each, rounds)
+    known.least = curvature.search(landscape, point, cone, each, rounds)
     # The more exactly critical the point, the smaller the fall that shows it to be a saddle.
     fall = float(np.clip((10 * residual) ** 2, 1e-10, LEAST_FALL))
-    case.lower = descend(landscape, point, case.least, residual, fall)
-    if case.lower is None and case.deadline is not None and cone.rising.any():
+    known.lower = descend(landscape, point, known.least, residual, fall)
+    if known.lower is None and known.deadline is not None and cone.rising.any():
         threshold = -FLAT * landscape.scale
-        found = exact.curvature_below(landscape, point, cone, threshold, case.deadline).found
-        if found is not None and (case.least is None or found.value < case.least.value):
-            case.least, case.lower = found, descend(landscape, point, found, residual, fall)
+        found = exact.curvature_below(landscape, point, cone, threshold, known.deadline).found
+        if found is not None and (known.least is None or found.value < known.least.value):
+            known.least, known.lower = found, descend(landscape, point, found, residual, fall)
 
 
-def _decide(case: _Case, small: bool, exact_seconds: float | None) -> tuple[Verdict, str]:
+def _decide(known: _Evidence, small: bool, exact_seconds: float | None) -> tuple[Verdict, str]:
     # A cone widened by the residual can show a way down from a true minimum, over a low ridge.
-    doubt: str | None = "not tested"
-    if not case.closed and (case.lower is None or (small and case.first.cone.rising.any())):
-        doubt = sufficient.doubt(case.landscape, case.point, case.deadline)
-    if doubt and case.lower is not None:
+    obstacle: str | None = "not tested"
+    if not known.meets_bound and (known.lower is None or (small and known.first.cone.rising.any())):
+        obstacle = sufficient.obstacle(known.landscape, known.point, known.deadline)
+    if obstacle and known.lower is not None:
         return Verdict.SADDLE, (
             "The loss is level here but curves downwards, so this is not a minimum. A step along "
-            f"the direction found lowers it by {case.fall:.4g}. Fit again with the solver auto, "
+            f"the direction found lowers it by {known.fall:.4g}. Fit again with the solver auto, "
             "or from another seed."
         )
-    note = _close_gap(case, exact_seconds) if small and not case.closed else ""
-    if case.closed:
+    note = _close_gap(known, exact_seconds) if small and not known.meets_bound else ""
+    if known.meets_bound:
         return Verdict.GLOBAL_MINIMUM, (
             "No memberships have a lower loss, beyond rounding: the loss meets its lower bound."
         )
-    if case.lower is not None:
-        note = f" It is not the best: other memberships have a loss that is {case.fall:.4g} lower."
-    if doubt is None:
+    if known.lower is not None:
+        note = f" It is not the best: other memberships have a loss that is {known.fall:.4g} lower."
+    if obstacle is None:
         return Verdict.LOCAL_MINIMUM, (
             "No small change lowers the loss, beyond rounding: it rises in every feasible "
             f"direction.{note or ' Very different memberships may still be better.'}"
         )
-    if case.least is not None and case.least.value < -FLAT * case.landscape.scale:
+    if known.least is not None and known.least.value < -FLAT * known.landscape.scale:
         return Verdict.UNDECIDED, (
             "The loss is level here. It curves downwards in one direction, but a step along that "
             f"gains no more than the solver's own error, so it proves nothing either way.{note}"
         )
     return Verdict.UNDECIDED, (
         "The loss is level here, and the search found no direction in which it falls. That does "
-        f"not prove a minimum, and {doubt}.{note}"
+        f"not prove a minimum, and {obstacle}.{note}"
     )
 
 
-def _close_gap(case: _Case, exact_seconds: float | None) -> str:
+def _close_gap(known: _Evidence, exact_seconds: float | None) -> str:
     """Runs SCIP on the whole problem, and returns what to say if the gap stays open."""
-    size, count = case.landscape.shape
+    size, count = known.landscape.shape
     if exact_seconds == 0:
         return ""
-    if case.deadline is None:
+    if known.deadline is None:
         return f" To test for the global minimum, {exact.INSTALL}"
     if exact_seconds is None and (count > 2 or size > _DEFAULT_ARTICLES):
         return " To test for the global minimum, give SCIP some time with exact_seconds."
-    gap = LEAST_FALL * case.point.magnitude / 2
-    proven, lower = exact.optimum(case.landscape, case.point, gap, case.deadline)
-    case.bound, case.lower = max(case.bound, proven), lower or case.lower
-    if case.closed:
-        case.lower = None
+    gap = LEAST_FALL * known.point.magnitude / 2
+    proven, lower = exact.optimum(known.landscape, known.point, gap, known.deadline)
+    known.bound, known.lower = max(known.bound, proven), lower or known.lower
+    if known.meets_bound:
+        known.lower = None
     return " SCIP did not settle in time whether it is the global minimum; raise exact_seconds."
 
 
-def _not_critical(problem: Problem) -> str:
-    model = "paper" if problem.walk is None else "walk"
-    return (
-        f"A small step still lowers the loss of the model {model}. Either the solver stopped "
-        "early, so raise max_iter or lower tol, or the memberships were fitted to another model."
-    )
-
-
-def _certificate(case: _Case, x: np.ndarray, verdict: Verdict, reason: str) -> Certificate:
-    landscape, point = case.landscape, case.point
-    present, constant = landscape.problem.present, landscape.centre_loss
+def _certificate(
+    known: _Evidence, present: np.ndarray, x: np.ndarray, verdict: Verdict, reason: str
+) -> Certificate:
+    landscape, point = known.landscape, known.point
+    constant, floor = landscape.centre_loss(), landscape.least_loss
 
     def with_all_rows(rows: np.ndarray, others: np.ndarray) -> np.ndarray:
         others[present] = rows
         return others
 
-    floor = 0.0 if landscape.problem.walk is None else -np.inf
-    loss, least = (max(constant + value, floor) for value in (point.loss, case.bound))
-    certificate = Certificate(verdict, reason, loss, min(least, loss), case.first.residual)
+    loss, least = (max(constant + value, floor) for value in (point.loss, known.bound))
+    certificate = Certificate(verdict, reason, loss, min(least, loss), known.first.residual)
     if verdict == Verdict.NOT_CRITICAL:
         return certificate
     return dataclasses.replace(
         certificate,
-        curvature=np.inf if case.least is None else case.least.value,
-        direction=case.least and with_all_rows(case.least.direction, np.zeros_like(x)),
-        second_order_slope=_second_order_slope(case),
-        improved=case.lower and with_all_rows(case.lower.x, x.copy()),
+        curvature=np.inf if known.least is None else known.least.value,
+        direction=known.least and with_all_rows(known.least.direction, np.zeros_like(x)),
+        second_order_slope=_second_order_slope(known),
+        improved=known.lower and with_all_rows(known.lower.x, x.copy()),
     )
 
 
-def _second_order_slope(case: _Case) -> float:
+def _second_order_slope(known: _Evidence) -> float:
     """P2 minimises over V too, and T2 is largest for a V that lifts every rising entry."""
-    cone, mass = case.first.cone, case.landscape.mass[:, 0]
-    widest = cones.second_order_tangent_cone(case.point.x, cone.clip(cone.rising.astype(float)))
-    return float(np.average(linear.least_slopes(case.point.gradient, widest), weights=mass))
+    cone, mass = known.first.cone, known.landscape.mass[:, 0]
+    widest = cones.second_order_tangent_cone(known.point.x, cone.clip(cone.rising.astype(float)))
+    return float(np.average(linear.least_slopes(known.point.gradient, widest), weights=mass))

@@ -14,33 +14,20 @@ _SMALL_COMPONENT = 0.05
 
 
 class WalkSettings(NamedTuple):
-    """The constants of the walk model: see `walk.Walk`.
+    """The constants of the walk model, which is stated in core/walk.py."""
 
-    Attributes:
-      loop: The diagonal of S.
-      steps: t.
-      strength: a.
-      weights: b.
-    """
-
-    loop: float
-    steps: int
-    strength: float
-    weights: np.ndarray
+    loop: float  # The diagonal of S.
+    steps: int  # t.
+    strength: float  # a.
+    weights: np.ndarray  # b.
 
 
 class Problem(NamedTuple):
-    """The paper's model if `walk` is None.
-
-    Attributes:
-      graph: Its similarity is S off the diagonal.
-      present: For each article, whether it is in the problem. No link leaves these articles.
-      walk: The walk model's constants.
-    """
+    """A graph, the articles that take part, and the model."""
 
     graph: Graph
-    present: np.ndarray
-    walk: WalkSettings | None
+    present: np.ndarray  # For each article, whether it takes part. No link leaves these articles.
+    walk: WalkSettings | None  # None for the paper's model.
 
 
 def unplaced(graph: Graph, num_clusters: int, model: str) -> pd.Categorical:

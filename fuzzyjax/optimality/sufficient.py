@@ -18,16 +18,14 @@ from fuzzyjax.optimality.projection import project
 # is the curvature that Newton's method leaves beside a point of inflection.
 POSITIVE = 2e-4
 
-_EXACT = 1e-10
-_WEAK_MULTIPLIER = 1e-5
-_NEAR = 0.02
-_NEWTON_STEPS = 20
-_EIGEN_STEPS = 400
-_EFFORT = 2e10
-_LEAST_PRODUCTS = 500
+_EXACT = 1e-10  # The residual of an exactly critical point.
+_WEAK_MULTIPLIER = 1e-5  # A multiplier counts as zero up to this share of the scale.
+_NEAR = 0.02  # Two points are close within this share of their distance from the centre.
+_NEWTON_STEPS, _EIGEN_STEPS = 20, 400
+_EFFORT, _LEAST_PRODUCTS = 2e10, 500
 
 
-def doubt(landscape: Landscape, point: Point, deadline: float | None) -> str | None:
+def obstacle(landscape: Landscape, point: Point, deadline: float | None) -> str | None:
     """Why the point is not shown to be a strict local minimum, or None if it is.
 
     SCIP may run until `deadline`, and not at all without one.

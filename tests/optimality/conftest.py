@@ -6,6 +6,7 @@ import scipy.linalg
 
 from experiments.toy import ADJACENCY
 from fuzzyjax.data.load import load
+from fuzzyjax.optimality.models import landscape_of
 from fuzzyjax.optimality.problem import Problem, WalkSettings
 
 
@@ -103,6 +104,18 @@ class Dense:
 @pytest.fixture
 def dense():
     return Dense
+
+
+@pytest.fixture
+def sample():
+    """For a model: its oracle and landscape on a weighted graph, a point and a direction."""
+
+    def make(model):
+        truth, rng = Dense.random(1, 9, 3, model, weighted=True), np.random.default_rng(0)
+        x, v = rng.dirichlet(np.ones(3), 9), rng.normal(size=(9, 3))
+        return truth, landscape_of(truth.problem, 3), x, v - v.mean(1, keepdims=True)
+
+    return make
 
 
 @pytest.fixture

@@ -1,14 +1,13 @@
 import sys
-import time
 
 import numpy as np
 import pytest
 
 import fuzzyjax
-from fuzzyjax.optimality import cones, curvature, exact, sufficient
+from fuzzyjax.optimality import cones, exact, sufficient
 from fuzzyjax.optimality.first_order import first_order
 from fuzzyjax.optimality.judging import judge
-from fuzzyjax.optimality.landscape import Landscape
+from fuzzyjax.optimality.models import landscape_of
 
 needs_scip = pytest.mark.skipif(not exact.available(), reason="needs the extra exact")
 
@@ -109,36 +108,6 @@ def test_critical_points_without_strict_complementarity(dense):
     assert verdicts == {"saddle", "local_minimum", "global_minimum", "undecided"}
 
 
-@needs_scip
-@pytest.mark.parametrize("seed", range(6))
-def test_exact_p1_brackets_the_least_curvature_of_any_cone(dense, seed):
-    truth = dense.random(seed, 6, 2, "walk" if seed % 2 else "paper")
-    landscape, rng = Landscape(truth.problem, 2), np.random.default_rng(seed)
-    x = np.eye(2)[rng.integers(2, size=6)]
-    x[: seed % 3] = 0.5
-    cone, point = cones.tangent_cone(x), landscape.at(x)
-    least, deadline = truth.least_curvature(x, slack=np.inf), time.monotonic() + 60
-    assert exact.curvature_below(landscape, point, cone, least - 0.01, deadline).none_exists
-    found, none_exists = exact.curvature_below(landscape, point, cone, least + 0.01, deadline)
-    assert not none_exists and cone.contains(found.direction) and found.value < least + 0.01
-    searched = curvature.search(landscape, point, cone, 50, 5)
-    assert cone.contains(searched.direction) and searched.value >= least - 1e-6
-
-
-@needs_scip
-@pytest.mark.parametrize(
-    ("model", "size", "count"), [("walk", 8, 2), ("paper", 4, 3), ("walk", 4, 3)]
-)
-def test_scip_finds_the_optimum_of_many_starts(dense, model, size, count):
-    truth = dense.random(1, size, count, model, weighted=True)
-    best = truth.loss(truth.descend(truth.starts(0, 32))).min()
-    landscape = Landscape(truth.problem, count)
-    start = landscape.at(truth.starts(0, 2)[1])
-    proven, lower = exact.optimum(landscape, start, 1e-3, time.monotonic() + 120)
-    assert best - 2e-3 <= landscape.centre_loss + proven <= best + 1e-6
-    assert truth.loss(lower.x) == pytest.approx(best, abs=2e-3)
-
-
 @pytest.mark.parametrize("model", ["paper", "walk"])
 def test_the_matrix_free_path_agrees_with_the_dense_hessian(dense, model, monkeypatch):
     monkeypatch.setattr(sufficient, "_EIGEN_STEPS", 100)
@@ -146,7 +115,7 @@ def test_the_matrix_free_path_agrees_with_the_dense_hessian(dense, model, monkey
     upper = np.triu(rng.random((240, 240)) < np.where(groups[:, None] == groups, 0.1, 0.02), 1)
     walk = dense.random(0, 2, 2, model).problem.walk
     truth = dense(upper + upper.T, 2, walk and walk._replace(steps=2, strength=1.2))
-    landscape = Landscape(truth.problem, 2)
+    landscape = landscape_of(truth.problem, 2)
     rough = landscape.at(truth.descend(0.3 + 0.4 * np.eye(2)[groups], 300))
     critical = sufficient.polish(landscape, rough, 1000)
     np.testing.assert_allclose(truth.descend(critical.x, 1), critical.x, atol=1e-10)
@@ -154,19 +123,3 @@ def test_the_matrix_free_path_agrees_with_the_dense_hessian(dense, model, monkey
     found = judge(truth.problem, critical.x.astype(np.float32), None)
     assert found.verdict in ("local_minimum", "global_minimum")
     assert found.curvature == pytest.approx(truth.least_curvature(critical.x), rel=1e-2)
-
-
-@pytest.mark.parametrize(
-    ("changes", "message"),
-    [
-        ({"memberships": np.full((2, 7), 0.5)}, "one row for each of the 7"),
-        ({"memberships": np.full((7, 2), np.nan)}, "off the simplex"),
-        ({"model": "louvain"}, "choose from walk, paper"),
-        ({"fuzziness": 2}, "no fuzziness"),
-        ({"exact_seconds": -1}, "at least 0"),
-        ({"memberships": np.full((7, 40), 1 / 40), "exact_seconds": 1}, "up to 200 unknowns"),
-    ],
-)
-def test_mistakes_are_named(toy, table_one, changes, message):
-    with pytest.raises(fuzzyjax.InputError, match=message):
-        fuzzyjax.certify(toy.adjacency, **{"memberships": table_one[6.49]} | changes)

@@ -28,6 +28,10 @@ def test_the_command_certifies_what_auto_makes_of_the_uniform_start(toy, model, 
     result = fuzzyjax.fit(toy.adjacency, 2, model=model, init="uniform")
     assert np.ptp(result.memberships) > 0.5
     assert fuzzyjax.certify(toy.adjacency, result.memberships, model=model).verdict in MINIMA
+    own = fuzzyjax.certify(result, exact_seconds=0)
+    assert own.verdict in MINIMA and own.loss == pytest.approx(result.loss, rel=1e-5)
+    with pytest.raises(fuzzyjax.InputError, match="its own memberships"):
+        fuzzyjax.certify(result, result.memberships)
     result.save(tmp_path)
     assert main(["certify", str(tmp_path), "--json", "--exact_seconds=0"]) == 0
     found = json.loads(capsys.readouterr().out)
@@ -40,3 +44,20 @@ def test_the_command_needs_one_folder_with_a_result(tmp_path, capsys):
     assert main(["certify"]) == main(["certify", str(tmp_path)]) == 2
     first, second = capsys.readouterr().err.splitlines()
     assert "takes one folder" in first and "holds no whole result" in second
+
+
+@pytest.mark.parametrize(
+    ("changes", "message"),
+    [
+        ({"memberships": np.full((2, 7), 0.5)}, "one row for each of the 7"),
+        ({"memberships": np.full((7, 2), np.nan)}, "off the simplex"),
+        ({"memberships": None}, "a result, or a graph and memberships"),
+        ({"model": "louvain"}, "choose from walk, paper"),
+        ({"fuzziness": 2}, "no fuzziness"),
+        ({"exact_seconds": -1}, "at least 0"),
+        ({"memberships": np.full((7, 40), 1 / 40), "exact_seconds": 1}, "up to 200 unknowns"),
+    ],
+)
+def test_mistakes_are_named(toy, table_one, changes, message):
+    with pytest.raises(fuzzyjax.InputError, match=message):
+        fuzzyjax.certify(toy.adjacency, **{"memberships": table_one[6.49]} | changes)
