@@ -14,7 +14,7 @@ import scipy.sparse
 from experiments.measuring import isolated
 from experiments.record import Record
 from fuzzyjax.data import synthetic
-from fuzzyjax.data.intake import sql_paths, sql_text
+from fuzzyjax.data.files.database import sql_paths, sql_text
 from fuzzyjax.data.load import load, prepare
 from fuzzyjax.data.readers.openalex import PLACEHOLDER
 from fuzzyjax.errors import InputError

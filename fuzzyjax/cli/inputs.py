@@ -1,30 +1,29 @@
 """The flags that say how to read the input, shared by every command that has one."""
 
 import contextlib
-import dataclasses
 import sys
 import warnings
 from collections.abc import Iterator, Sequence
-from typing import Any
+from typing import Any, get_args, get_type_hints
 
 from absl import flags
 
-from fuzzyjax.data.options import Options
+from fuzzyjax.data.options import Options, checked, described
 from fuzzyjax.errors import ClusteringWarning, InputError
 
 
 def define_flags(values: flags.FlagValues) -> None:
     """Defines a flag for each option of `load`."""
-    definers: dict[str, Any] = {"switch": flags.DEFINE_bool, "number": flags.DEFINE_float}
-    for field in dataclasses.fields(Options):
-        define = definers.get(field.metadata["kind"], flags.DEFINE_string)
-        define(field.name, None, field.metadata["help"], flag_values=values)
+    definers: dict[Any, Any] = {bool | None: flags.DEFINE_bool, float | None: flags.DEFINE_float}
+    for name, hint in get_type_hints(Options, include_extras=True).items():
+        kind, text = get_args(hint)
+        definers.get(kind, flags.DEFINE_string)(name, None, text, flag_values=values)
 
 
 def options(values: flags.FlagValues) -> dict[str, Any]:
     """The flags that were given, as JSON-able keyword arguments of `load`, with absolute paths."""
-    given = Options(**{x.name: values[x.name].value for x in dataclasses.fields(Options)})
-    return given.described() | ({"memory_gb": given.memory_gb} if given.memory_gb else {})
+    given = checked({name: values[name].value for name in get_type_hints(Options)})
+    return dict(given) | described(given)
 
 
 def required(command: str, paths: Sequence[str]) -> list[str]:

@@ -12,9 +12,10 @@ from collections.abc import Iterator, Sequence
 from absl import flags
 
 from fuzzyjax.cli import inputs, inspect
-from fuzzyjax.data.intake import LOG
 from fuzzyjax.data.load import prepare
 from fuzzyjax.errors import InputError
+
+LOG = logging.getLogger("fuzzyjax.data")
 
 
 def define_flags(values: flags.FlagValues) -> None:

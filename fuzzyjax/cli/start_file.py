@@ -1,16 +1,14 @@
 """Reads `--init=FILE`: a table of ids with hard labels, or with memberships."""
 
 import re
-import tempfile
 import warnings
 from pathlib import Path
 
 import numpy as np
 import pandas as pd
 
-from fuzzyjax.data import reading, tables
-from fuzzyjax.data.intake import Intake
-from fuzzyjax.data.options import Options
+from fuzzyjax.data.files import tables
+from fuzzyjax.data.readers import articles
 from fuzzyjax.errors import ClusteringWarning, InputError
 from fuzzyjax.graph.graph import Graph
 
@@ -45,22 +43,12 @@ def read(path: Path, graph: Graph) -> np.ndarray:
 
 def _cells(path: Path) -> pd.DataFrame:
     """The table as text, indexed by its column `id` or else by its first."""
-    with tempfile.TemporaryDirectory(prefix="fuzzyjax-") as scratch:
-        intake = Intake(Path(scratch), Options())
-        try:
-            table = reading.open_table(path, "init", intake)
-            names = [str(x).strip().lower() for x in table.names or range(table.width)]
-            pieces = [
-                pd.DataFrame(
-                    {
-                        k: tables.as_text(x, table.name).to_pandas()
-                        for k, x in enumerate(piece.columns)
-                    }
-                )
-                for piece in table.read(range(table.width))
-            ]
-        finally:
-            intake.close()
+    table = articles.open_table(path, "the start", None, warnings.warn)
+    names = [str(x).strip().lower() for x in table.names or range(table.width)]
+    pieces = [
+        pd.DataFrame({k: tables.as_text(x, table.name).to_pandas() for k, x in enumerate(columns)})
+        for columns, _ in table.read(range(table.width))
+    ]
     if not pieces or len(set(names)) < len(names):
         raise InputError(f"{path} has no rows, or a repeated column; give an id and a label a row")
     cells = pd.concat(pieces).apply(lambda x: x.str.strip()).set_axis(names, axis=1)

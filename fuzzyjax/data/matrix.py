@@ -5,71 +5,78 @@ from typing import Any
 import numpy as np
 import scipy.sparse
 
+from fuzzyjax.data import weights
 from fuzzyjax.errors import InputError
+from fuzzyjax.graph.components import components
 from fuzzyjax.graph.csr import Csr
+from fuzzyjax.graph.graph import Graph
 
 
-def checked(source: Any) -> scipy.sparse.csr_array:
-    """`source` in canonical float32 form, without its diagonal and its stored zeros."""
-    matrix = scipy.sparse.csr_array(_square(source))
-    if not matrix.has_canonical_format:
-        matrix = matrix.copy()
-        matrix.sum_duplicates()
-    with np.errstate(over="ignore"):
-        values = matrix.data.astype(np.float32, copy=False)
-    least, most = values.min(initial=1), values.max(initial=1)
-    if not (least >= 0 and most < np.inf):
-        _refuse_value(matrix, int(np.argmin((values >= 0) & (values < np.inf))))
-    matrix = scipy.sparse.csr_array((values, matrix.indices, matrix.indptr), shape=matrix.shape)
-    matrix.has_canonical_format = True
+def checked(source: Any, name: str = "the matrix") -> scipy.sparse.csr_array:
+    """`source` in canonical float32 form. Of entries in one place, the largest counts."""
+    source = _square(source, name)
+    matrix = scipy.sparse.csr_array(source)
+    if scipy.sparse.issparse(source) and (matrix.nnz < source.nnz or _has_repeats(matrix)):
+        matrix = _largest_entries(scipy.sparse.coo_array(source), name)
+
+    def place(position: int) -> str:
+        row = np.searchsorted(matrix.indptr, position, side="right") - 1
+        return f"{name}, row {row}, column {matrix.indices[position]}"
+
+    values = weights.checked(matrix.data, place)
+    result = scipy.sparse.csr_array((values, matrix.indices, matrix.indptr), shape=matrix.shape)
+    return result if result.has_sorted_indices else result.sorted_indices()
+
+
+def to_graph(source: Any) -> Graph:
+    """The graph of max(A, A'), made without the pipeline and sharing the arrays of A if it can."""
+    matrix = checked(source)
     diagonal = matrix.diagonal()
-    if least == 0 or diagonal.any():
+    if diagonal.any() or not matrix.data.all():
         matrix = matrix - scipy.sparse.diags_array(diagonal, format="csr")
-    return matrix
+    links = Csr.from_scipy(matrix if _is_symmetric(matrix) else matrix.maximum(matrix.T))
+    edges = links.num_entries // 2
+    counts = {"articles": {"read": links.num_rows}, "references": {"kept as links": edges}}
+    account = {"format": "matrix", **counts}
+    return Graph(None, links, None, components(links), edges, "citation", account)
 
 
-def undirected(matrix: scipy.sparse.csr_array) -> Csr:
-    """max(A, A')."""
-    return Csr.from_scipy(matrix if _is_symmetric(matrix) else matrix.maximum(matrix.T))
+def _has_repeats(matrix: scipy.sparse.csr_array) -> bool:
+    return not (matrix.has_canonical_format or matrix.sorted_indices().has_canonical_format)
 
 
-def _square(source: Any) -> Any:
+def _largest_entries(entries: scipy.sparse.coo_array, name: str) -> scipy.sparse.csr_array:
+    """SciPy would add repeated entries up, and in uint8 256 ones make zero."""
+    rows, columns = entries.coords
+    values = weights.checked(entries.data, lambda k: f"{name}, row {rows[k]}, column {columns[k]}")
+    places = rows.astype(np.int64) * entries.shape[1] + columns
+    order = np.argsort(places)
+    starts = np.flatnonzero(np.diff(places[order], prepend=-1))
+    largest, kept = np.maximum.reduceat(values[order], starts), order[starts]
+    return scipy.sparse.csr_array((largest, (rows[kept], columns[kept])), shape=entries.shape)
+
+
+def _square(source: Any, name: str) -> Any:
     if not scipy.sparse.issparse(source):
         try:
             source = np.asarray(source)
         except ValueError:
-            raise InputError("the matrix has rows of different lengths; make it square") from None
+            raise InputError(f"{name} has rows of different lengths; make it square") from None
         if source.dtype.name in ("float16", "bfloat16"):
             source = source.astype(np.float32)
     if source.dtype.kind not in "biuf":
         raise InputError(
-            f"the matrix holds {source.dtype}, not real numbers; give a path, an adjacency "
+            f"{name} holds {source.dtype}, not real numbers; give a path, an adjacency "
             "matrix, a data frame of edges, or a NetworkX or igraph graph"
         )
     if 0 in source.shape:
-        raise InputError("the matrix is empty; it needs one row and one column per article")
+        raise InputError(f"{name} is empty; it needs one row and one column per article")
     if len(source.shape) != 2 or source.shape[0] != source.shape[1]:
         raise InputError(
-            f"the matrix has the shape {source.shape} and is not square; give one row and one "
+            f"{name} has the shape {source.shape} and is not square; give one row and one "
             "column per article, or a list of edges as a data frame"
         )
     return source
-
-
-def _refuse_value(matrix: scipy.sparse.csr_array, position: int) -> None:
-    value = matrix.data[position]
-    row = np.searchsorted(matrix.indptr, position, side="right") - 1
-    raise InputError(
-        f"the matrix has {weight_fault(value)} in row {row}, column {matrix.indices[position]}; "
-        "weights must be finite and not negative"
-    )
-
-
-def weight_fault(value: float) -> str:
-    """Names what is wrong with a weight that was refused."""
-    if np.isnan(value):
-        return "a NaN weight"
-    return f"a negative weight ({value})" if value < 0 else f"an infinite or huge weight ({value})"
 
 
 def _is_symmetric(matrix: scipy.sparse.csr_array) -> bool:

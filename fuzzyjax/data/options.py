@@ -1,19 +1,18 @@
 """The options of `load` and `prepare`. Each is also a flag, with the same name and text."""
 
-# ruff: noqa: RUF009
-
-import codecs
-import dataclasses
 import math
 import os
 import re
-from collections.abc import Sequence
+from collections.abc import Mapping, Sequence
 from pathlib import Path
-from typing import Any
+from typing import Annotated, Any, TypedDict, cast, get_type_hints
 
 from fuzzyjax.errors import InputError
 
 REQUIRABLE = ("title", "authors", "journal", "abstract", "year")
+DEFAULT_MEMORY_GB, MIN_MEMORY_GB = 4, 0.25
+# The options that are lists, and what stands between their items on the command line.
+_SEPARATORS = {"languages": ",", "types": ",", "require": ",", "categories": ";"}
 
 # Section 5 of the paper.
 PAPER_CLEANING: dict[str, dict[str, Any]] = {
@@ -37,98 +36,77 @@ PAPER_CLEANING: dict[str, dict[str, Any]] = {
 }
 
 
-def _option(kind: str, text: str) -> Any:
-    return dataclasses.field(default=None, metadata={"kind": kind, "help": text})
+Column = str | int | None
+Items = str | Sequence[str] | None
+Years = str | int | Sequence[int | None] | None
 
 
-@dataclasses.dataclass(frozen=True, kw_only=True, eq=False)
-class Options:
+class Options(TypedDict, total=False):
     """How to read and clean an input. None always stands for the default."""
 
-    citing_column: str | None = _option(
-        "text", "The column of citing ids in a table of edges: its name, or its position from 1."
-    )
-    cited_column: str | None = _option("text", "The column of cited ids, likewise.")
-    weight_column: str | None = _option(
-        "text", "The column of weights, likewise, or 'none' to ignore the weights."
-    )
-    header: bool | None = _option(
-        "switch", "Whether a table of edges starts with column names. Default: detected."
-    )
-    encoding: str | None = _option(
-        "text", "The encoding of text files, such as cp1251. Default: detected."
-    )
-    metadata: Any = _option(
-        "path", "A table with the column id and any of title, year, abstract or text, and more."
-    )
-    similarity: str | None = _option(
-        "text",
+    citing_column: Annotated[
+        Column, "The column of citing ids in a table of edges: its name, or its position from 1."
+    ]
+    cited_column: Annotated[Column, "The column of cited ids, likewise."]
+    weight_column: Annotated[Column, "The column of weights, likewise, or 'none' to ignore them."]
+    header: Annotated[bool | None, "Whether a table of edges has column names. Default: detected."]
+    encoding: Annotated[str | None, "The encoding of text, such as cp1251. Default: detected."]
+    metadata: Annotated[Any, "A table with the column id and any of title, year, text, and more."]
+    similarity: Annotated[
+        str | None,
         "citation, coupling, cocitation, text, or a sum such as citation+text. "
         "Default: what suits the input.",
-    )
-    text_model: str | None = _option(
-        "text", "A sentence-embedding model for the text similarity. Default: TF-IDF."
-    )
-    vectors: Any = _option(
-        "path", "Your own vectors for the text similarity: a table of id and numbers, or .npz."
-    )
-    cleaning: str | None = _option(
-        "text", "The paper's whole cleaning: wos or openalex. The next options override its parts."
-    )
-    languages: Sequence[str] | None = _option("list", "Keep these languages, such as en,de.")
-    years: Any = _option("text", "Keep these years, such as 2000-2024, 2010- or -1999.")
-    types: Sequence[str] | None = _option("list", "Keep these types, such as article,review.")
-    categories: Sequence[str] | None = _option(
-        "phrases", "Keep these subject categories, with ';' between them."
-    )
-    require: Sequence[str] | None = _option(
-        "list", f"Keep the articles that have all of these: {', '.join(REQUIRABLE)}."
-    )
-    drop_retracted: bool | None = _option("switch", "Remove retracted articles.")
-    largest_component: bool | None = _option(
-        "switch", "Keep the largest connected component of the citations."
-    )
-    drop_leaves: bool | None = _option(
-        "switch", "Remove articles with fewer than two citation links, until none is left."
-    )
-    memory_gb: float | None = _option(
-        "number", "The working memory for reading, in GiB; the rest goes to disk. Default: 4."
-    )
+    ]
+    text_model: Annotated[str | None, "A sentence-embedding model for text. Default: TF-IDF."]
+    vectors: Annotated[Any, "Your own vectors for text: a table of id and numbers, or .npz."]
+    cleaning: Annotated[
+        str | None, "The paper's cleaning: wos or openalex. The next options override its parts."
+    ]
+    languages: Annotated[Items, "Keep these languages, such as en,de."]
+    years: Annotated[Years, "Keep these years, such as 2000-2024, 2010- or -1999."]
+    types: Annotated[Items, "Keep these types, such as article,review."]
+    categories: Annotated[Items, "Keep these subject categories, with ';' between them."]
+    require: Annotated[Items, f"Keep the articles that have all of these: {', '.join(REQUIRABLE)}."]
+    drop_retracted: Annotated[bool | None, "Remove retracted articles."]
+    largest_component: Annotated[bool | None, "Keep the largest component of the citations."]
+    drop_leaves: Annotated[
+        bool | None, "Remove articles with fewer than two citation links, until none is left."
+    ]
+    memory_gb: Annotated[
+        float | None, "The working memory for reading, in GiB; the rest goes to disk. Default: 4."
+    ]
 
-    def __post_init__(self) -> None:
-        for field in dataclasses.fields(self):
-            value, kind = getattr(self, field.name), field.metadata["kind"]
-            if value is not None and kind in ("list", "phrases"):
-                object.__setattr__(self, field.name, _items(value, "," if kind == "list" else ";"))
-        if self.cleaning not in (None, *PAPER_CLEANING):
-            raise InputError(f"cleaning is {self.cleaning!r}; choose wos or openalex")
-        for name in self.require or ():
-            if name not in REQUIRABLE:
-                raise InputError(f"cannot require {name!r}; choose from {', '.join(REQUIRABLE)}")
-        if self.memory_gb is not None and not 0.25 <= self.memory_gb < math.inf:
-            raise InputError(f"memory_gb is {self.memory_gb}; give at least 0.25")
-        if self.encoding is not None:
-            _check_encoding(self.encoding)
-        year_range(self.years)
 
-    def chosen(self) -> dict[str, Any]:
-        """The options that were set and that can change the graph."""
-        given = vars(self).items()
-        return {name: value for name, value in given if value is not None and name != "memory_gb"}
+def checked(options: Mapping[str, Any]) -> Options:
+    """The options that are not None, with lists split into tuples. Refuses a wrong value."""
+    for name in options.keys() - get_type_hints(Options).keys():
+        raise TypeError(f"there is no option {name!r}; see help(fuzzyjax.load)")
+    given = {name: value for name, value in options.items() if value is not None}
+    for name in given.keys() & _SEPARATORS.keys():
+        given[name] = _items(given[name], _SEPARATORS[name])
+    if given.get("cleaning") not in (None, *PAPER_CLEANING):
+        raise InputError(f"cleaning is {given['cleaning']!r}; choose wos or openalex")
+    for name in sorted(set(given.get("require", ())) - set(REQUIRABLE)):
+        raise InputError(f"cannot require {name!r}; choose from {', '.join(REQUIRABLE)}")
+    if not MIN_MEMORY_GB <= given.get("memory_gb", DEFAULT_MEMORY_GB) < math.inf:
+        raise InputError(f"memory_gb is {given['memory_gb']}; give at least {MIN_MEMORY_GB}")
+    _check_encoding(given.get("encoding", "utf-8"))
+    year_range(given.get("years"))
+    return cast(Options, given)
 
-    def described(self) -> dict[str, Any]:
-        """`chosen` as JSON values. Data in memory is only named."""
-        return {name: _described(name, value) for name, value in self.chosen().items()}
 
-    def setting(self, name: str) -> Any:
-        """An option as given, or else as the paper's cleaning sets it."""
-        value = getattr(self, name)
-        return PAPER_CLEANING.get(self.cleaning or "", {}).get(name) if value is None else value
+def described(options: Options) -> dict[str, Any]:
+    """The options that can change the graph, as JSON values. Data in memory is only named."""
+    return {name: _described(name, x) for name, x in options.items() if name != "memory_gb"}
 
-    @property
-    def memory(self) -> int:
-        """The working memory in bytes."""
-        return int((self.memory_gb or 4) * 2**30)
+
+def setting(options: Options, name: str) -> Any:
+    """An option as given, or else as the paper's cleaning sets it."""
+    return options.get(name, PAPER_CLEANING.get(options.get("cleaning") or "", {}).get(name))
+
+
+def memory_bytes(options: Options) -> int:
+    return int((options.get("memory_gb") or DEFAULT_MEMORY_GB) * 2**30)
 
 
 def year_range(years: Any) -> tuple[int, int] | None:
@@ -164,7 +142,6 @@ def _items(value: str | Sequence[str], separator: str) -> tuple[str, ...]:
 
 def _check_encoding(name: str) -> None:
     try:
-        codecs.lookup(name)
         "a".encode(name)
     except LookupError:
         raise InputError(f"there is no encoding {name!r}; try utf-8, utf-16 or cp1252") from None

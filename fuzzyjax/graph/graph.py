@@ -2,13 +2,31 @@
 
 import dataclasses
 import functools
-from typing import Any
+from typing import TYPE_CHECKING, Any
 
 import numpy as np
-import pandas as pd
 
 from fuzzyjax.graph.csr import Csr
-from fuzzyjax.graph.fingerprint import fingerprint
+
+if TYPE_CHECKING:
+    import pandas as pd
+
+
+class _Articles:
+    """The field `articles`. None stands for numbered rows, whose data frame is made on first use.
+
+    So clustering a matrix never waits for pandas to be imported.
+    """
+
+    def __get__(self, graph: "Graph", owner: type) -> "pd.DataFrame":
+        if vars(graph)["articles"] is None:
+            import pandas as pd
+
+            vars(graph)["articles"] = pd.DataFrame(index=pd.RangeIndex(graph.num_nodes, name="id"))
+        return vars(graph)["articles"]
+
+    def __set__(self, graph: "Graph", articles: "pd.DataFrame | None") -> None:
+        vars(graph)["articles"] = articles
 
 
 @dataclasses.dataclass(frozen=True, eq=False, repr=False)
@@ -29,7 +47,7 @@ class Graph:
       account: What was read, merged, matched and dropped, as JSON values.
     """
 
-    articles: pd.DataFrame
+    articles: "pd.DataFrame"
     links: Csr
     factor: Csr | None
     components: np.ndarray
@@ -38,13 +56,21 @@ class Graph:
     account: dict[str, Any]
 
     @property
-    def ids(self) -> pd.Index:
+    def ids(self) -> "pd.Index":
         """The articles' own ids, in the order of the rows of every matrix."""
         return self.articles.index
 
     @property
     def num_nodes(self) -> int:
-        return len(self.articles)
+        return self.links.num_rows
+
+    @property
+    def is_excluded(self) -> np.ndarray:
+        """For each article, whether cleaning or pruning removed it."""
+        articles = vars(self)["articles"]
+        if articles is None or "excluded" not in articles:
+            return np.zeros(self.num_nodes, bool)
+        return articles["excluded"].notna().to_numpy()
 
     @property
     def num_entries(self) -> int:
@@ -54,7 +80,13 @@ class Graph:
     @functools.cached_property
     def fingerprint(self) -> str:
         """A hex digest of the ids, the exclusions and the similarity."""
+        from fuzzyjax.graph.fingerprint import fingerprint  # It imports pandas and Arrow.
+
         return fingerprint(self.articles, self.links, self.factor)
 
     def __repr__(self) -> str:
         return f"Graph({self.num_nodes:,} articles, {self.num_edges:,} links, {self.similarity})"
+
+
+# Set here, as `dataclass` would take it for a default value.
+Graph.articles = _Articles()

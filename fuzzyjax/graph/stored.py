@@ -37,6 +37,15 @@ def is_prepared(folder: Path) -> bool:
     return (folder / ARTICLES).is_file() or (folder / "links.offsets").is_file()
 
 
+def find(source: object) -> Path | None:
+    """The prepared folder, if `source` is a list of paths that names one."""
+    given = source if isinstance(source, list) else []
+    folders = [path for path in given if isinstance(path, Path) and is_prepared(path)]
+    if folders and len(given) > 1:
+        raise InputError(f"{folders[0]} is a prepared graph, and cannot be merged; give it alone")
+    return folders[0] if folders else None
+
+
 def write_articles(batches: Iterator[pa.RecordBatch], path: Path) -> None:
     """Stores text with 64-bit offsets, which pandas can use without a copy."""
     first = next(batches)
@@ -128,8 +137,12 @@ def _check_destination(out: Path, overwrite: bool) -> None:
         )
 
 
-def write(graph: Graph, folder: Path, options: dict[str, Any]) -> None:
-    """Completes `folder`, in which `graph` was built."""
+def write(graph: Graph, folder: Path, options: dict[str, Any]) -> dict[Path, Path]:
+    """Writes the rest of `graph` into the folder in which it was built.
+
+    Returns the new names of the files that are still mapped, for `finish`. The keys of the manifest
+    and the names of the files are the stored format: a change to them needs a new version.
+    """
     manifest = {
         "format_version": FORMAT_VERSION,
         "version": __version__,
@@ -147,22 +160,33 @@ def write(graph: Graph, folder: Path, options: dict[str, Any]) -> None:
         excluded = graph.articles["excluded"].array
         manifest["reasons"] = list(excluded.categories)
         (folder / "excluded.int8").write_bytes(excluded.codes.astype(np.int8).data)
-    for name, matrix in (("links", graph.links), ("factor", graph.factor)):
-        if matrix is not None:
-            _write_matrix(matrix, folder / name)
-    for path in (*folder.glob("citations.*"), *folder.glob("pruned.*")):
+    (folder / MANIFEST).write_text(json.dumps(manifest), encoding="utf-8")
+    renames = _write_matrix(graph.links, folder / "links")
+    return renames | (
+        {} if graph.factor is None else _write_matrix(graph.factor, folder / "factor")
+    )
+
+
+def finish(folder: Path, renames: dict[Path, Path]) -> None:
+    """Renames files, deletes those that only building needed, and records the sizes of the rest."""
+    for old, new in renames.items():
+        old.rename(new)
+    for path in [path for path in folder.iterdir() if not _OWN.fullmatch(path.name)]:
         path.unlink()
-    manifest["sizes"] = {path.name: path.stat().st_size for path in sorted(folder.iterdir())}
+    manifest = json.loads((folder / MANIFEST).read_text(encoding="utf-8"))
+    files = sorted(path for path in folder.iterdir() if path.name != MANIFEST)
+    manifest["sizes"] = {path.name: path.stat().st_size for path in files}
     (folder / MANIFEST).write_text(json.dumps(manifest, indent=2) + "\n", encoding="utf-8")
 
 
-def _write_matrix(matrix: Csr, stem: Path) -> None:
-    files = [getattr(array, "filename", None) for array in matrix[:3] if array is not None]
-    if all(files):
-        for path in map(Path, files):  # type: ignore[arg-type]
-            path.rename(stem.with_suffix(path.suffix))
-    else:
-        gather(pieces_of(matrix), (matrix.num_rows, matrix.num_columns), stem)
+def _write_matrix(matrix: Csr, stem: Path) -> dict[Path, Path]:
+    """Writes a matrix that is in memory. For one that is mapped, returns its files' new names."""
+    arrays = {".offsets": matrix.offsets, ".indices": matrix.indices, ".values": matrix.values}
+    files = {end: getattr(x, "filename", "") for end, x in arrays.items() if x is not None}
+    if all(files.values()):
+        return {Path(file): stem.with_suffix(end) for end, file in files.items()}
+    gather(pieces_of(matrix), (matrix.num_rows, matrix.num_columns), stem)
+    return {}
 
 
 def read(folder: Path) -> tuple[Graph, dict[str, Any]]:
@@ -202,7 +226,7 @@ def _graph(folder: Path, manifest: dict[str, Any]) -> Graph:
         similarity=manifest["similarity"],
         account=manifest["account"],
     )
-    if not graph.num_nodes == graph.links.num_rows == graph.links.num_columns:
+    if not len(graph.articles) == graph.links.num_rows == graph.links.num_columns:
         raise ValueError("its files disagree on the number of articles")
     vars(graph)["fingerprint"] = manifest["fingerprint"]
     return graph

@@ -1,9 +1,12 @@
 import json
+import shutil
 import subprocess
 import sys
+from pathlib import Path
 
 import numpy as np
 import pandas as pd
+import psutil
 import pytest
 
 from fuzzyjax.data.load import load, prepare
@@ -74,6 +77,19 @@ prepare(*sys.argv[1:])"""
     assert not out.exists() and list(out.parent.iterdir())
     prepare(write(EDGES), out)
     assert list(out.parent.iterdir()) == [out]
+
+
+@pytest.mark.skipif(sys.platform != "linux", reason="lists the maps of the process")
+@pytest.mark.parametrize("options", [{}, OPTIONS])
+def test_no_file_is_mapped_while_files_are_renamed(options, write, out, monkeypatch):
+    def rename(path, target):
+        mapped.extend(x.path for x in psutil.Process().memory_maps() if ".preparing-" in x.path)
+        renamed.append(shutil.move(path, target))
+
+    mapped, renamed = [], []
+    monkeypatch.setattr(Path, "rename", rename)
+    prepare(write(EDGES), out, **options)
+    assert renamed and not mapped
 
 
 def test_a_newer_format_is_refused(write, out):

@@ -1,1 +1,1 @@
-"""One reader per input format."""
+"""From cells to records. A format is one module here, and one row of `formats.FORMATS`."""

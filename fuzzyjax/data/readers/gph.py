@@ -6,14 +6,12 @@ from collections.abc import Iterator
 import pyarrow as pa
 import pyarrow.compute as pc
 
-from fuzzyjax.data.decoding import File
-from fuzzyjax.data.intake import Intake
-from fuzzyjax.data.layout import Layout
+from fuzzyjax.data.files.decoding import File
+from fuzzyjax.data.files.layout import Layout
+from fuzzyjax.data.readers.records import Records
 from fuzzyjax.errors import InputError
 
 _MAX_UNLINKED = 10_000_000
-
-Edges = tuple[pa.ChunkedArray, pa.ChunkedArray, pa.ChunkedArray | None]
 
 
 def counts(layout: Layout, file: File) -> tuple[int, int] | None:
@@ -32,22 +30,23 @@ def counts(layout: Layout, file: File) -> tuple[int, int] | None:
     return None
 
 
-def read(edges: Iterator[Edges], nodes: int, stated: int, file: File, intake: Intake) -> None:
-    """Adds the edges below the counts. Under another name, counts that are wrong are an edge."""
+def read(parts: Iterator[Records], nodes: int, stated: int, file: File) -> Iterator[Records]:
+    """Checks the edges against the counts. Under another name, wrong counts are an edge."""
     found, stray = 0, None
-    for citing, cited, weights in edges:
-        found += len(citing)
-        stray = stray or _stray_id(citing, nodes) or _stray_id(cited, nodes)
-        intake.add_references(citing, cited, weights)
+    for records in parts:
+        if edges := records.references:
+            found += len(edges)
+            stray = stray or _stray_id(edges["citing"], nodes) or _stray_id(edges["cited"], nodes)
+        yield records
     if found == stated > 0 and not stray and nodes <= 2 * found + _MAX_UNLINKED:
-        intake.numbered, intake.format = max(intake.numbered, nodes), "the paper's .gph"
-        if not _is_named_so(file):
-            intake.warnings.append(
-                f"{file.name}: the first line matches the numbers of nodes and edges, so the file "
-                "was read as a .gph; pass --noheader if that line is an edge"
-            )
+        guess = (
+            f"{file.name}: the first line matches the numbers of nodes and edges, so the file "
+            "was read as a .gph; pass --noheader if that line is an edge"
+        )
+        warnings = [] if _is_named_so(file) else [guess]
+        yield Records(numbered=nodes, format="the paper's .gph", warnings=warnings)
     elif not _is_named_so(file):
-        intake.add_references(pa.chunked_array([[nodes]]), pa.chunked_array([[stated]]), None)
+        yield Records(references=pa.table({"citing": [nodes], "cited": [stated]}))
     elif found or stated:
         fault = f"its edges touch at most {2 * found:,} nodes"
         if found != stated:
@@ -65,8 +64,6 @@ def _is_named_so(file: File) -> bool:
 
 
 def _stray_id(ids: pa.ChunkedArray, nodes: int) -> str | None:
-    if not len(ids):
-        return None
     if not pa.types.is_integer(ids.type):
         whole = pc.match_substring_regex(ids, r"^[1-9][0-9]{0,17}$")
         if (row := pc.index(whole, False).as_py()) >= 0:

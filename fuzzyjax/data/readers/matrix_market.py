@@ -1,13 +1,14 @@
 """Matrix Market files, in coordinate or array layout. Ids are the row numbers, from 1."""
 
 import re
-from collections.abc import Iterator
+from collections.abc import Iterator, Sequence
 
 import numpy as np
 
+from fuzzyjax.data.files.decoding import File
 from fuzzyjax.data.readers import network
-from fuzzyjax.data.readers.network import Files, LineError, Links
-from fuzzyjax.data.records import Records
+from fuzzyjax.data.readers.network import LineError, Lines, Links
+from fuzzyjax.data.readers.records import Records, Source, Workspace
 
 _BANNER = re.compile(r"\s*%%?MatrixMarket\b", re.IGNORECASE)
 _CHOICES = (
@@ -18,71 +19,51 @@ _CHOICES = (
 )
 
 
-def recognises(head: str) -> bool:
-    return bool(_BANNER.match(head))
+def recognises(file: File) -> bool:
+    return bool(_BANNER.match(file.head))
 
 
-def read(files: Files) -> Records:
-    return network.parse(files, "Matrix Market", _Parser())
+def read(sources: Sequence[Source], _: Workspace) -> Iterator[Records]:
+    yield network.parse(sources, _parse)
 
 
-class _Parser:
-    """Takes the banner, then the sizes, then the entries."""
-
-    def __init__(self) -> None:
-        self.banner: list[str] = []
-        self.links: Links | None = None
-        self.cells: Iterator[tuple[int, int]] | None = None
-        self.declared = self.found = 0
-
-    def feed(self, line: str) -> None:
-        words = line.split()
-        if not self.banner:
-            self.banner = _parse_banner(words)
-        elif words[0].startswith("%"):
-            pass
-        elif self.links is None:
-            self._start(words)
-        else:
-            self.found += 1
-            self._add(self.links, words)
-
-    def _start(self, words: list[str]) -> None:
-        dense = "array" in self.banner
-        if len(words) != 3 - dense:
-            wanted = "rows and columns" if dense else "rows, columns and entries"
-            raise LineError(f"expected the numbers of {wanted}. Correct the size line.")
-        size, width, *entries = (network.parse_count(word, "a size") for word in words)
-        network.check_square(size, width)
-        if dense:
-            symmetric = "symmetric" in self.banner
-            self.cells = ((i, j) for j in range(size) for i in range(j * symmetric, size))
-            entries = [size * (size + 1) // 2 if symmetric else size * size]
-        self.declared = entries[0]
-        network.check_size(size, self.declared)
-        self.links = Links(size)
-
-    def _add(self, links: Links, words: list[str]) -> None:
-        width = 1 if self.cells else 2 if "pattern" in self.banner else 3
+def _parse(lines: Lines) -> Records:
+    banner = _parse_banner(next(iter(lines), "").split() or [""])
+    rows = (line.split() for line in lines if not line.startswith("%"))
+    size, declared = _parse_sizes(next(rows, []), banner)
+    links, found = Links(size, lines), 0
+    width = 1 if "array" in banner else 2 if "pattern" in banner else 3
+    cells = ((i, j) for j in range(size) for i in range(j * ("symmetric" in banner), size))
+    for words in rows:
+        found += 1
         if len(words) != width:
             raise LineError(
                 f"the banner calls for {width} numbers a line, and this line has {len(words)}. "
                 "The file is cut off or damaged: copy it again, or correct the banner."
             )
-        weight = 1.0 if width == 2 else network.parse_weight(words[-1])
-        if self.cells is None:
-            links.add(links.row(words[0]), links.row(words[1]), weight)
-        elif (cell := next(self.cells, None)) and weight:
-            links.add(*cell, weight)
+        if width > 1:
+            links.add(links.row(words[0]), links.row(words[1]), *words[2:])
+        elif cell := next(cells, None):
+            links.add_cell(*cell, words[0])
+    network.check_total(found, declared, "entries")
+    # Directed matrices are often marked symmetric, which entries in both triangles betray.
+    steps = np.subtract(links.sources, links.targets)
+    both = bool(np.any(steps < 0) and np.any(steps > 0))
+    return links.records(directed=both or "general" in banner)
 
-    def finish(self) -> Records:
-        if self.links is None:
-            raise LineError("the file is cut off before its size line. Copy it again.")
-        network.check_total(self.found, self.declared, "entries")
-        sources, targets, _ = self.links.arrays()
-        # Directed matrices are often marked symmetric, which entries in both triangles betray.
-        both = bool(np.any(sources < targets) and np.any(sources > targets))
-        return self.links.records(directed=both or "general" in self.banner)
+
+def _parse_sizes(words: list[str], banner: list[str]) -> tuple[int, int]:
+    """The number of rows, and of the entries that follow."""
+    dense = "array" in banner
+    if len(words) != (2 if dense else 3):
+        wanted = "rows and columns" if dense else "rows, columns and entries"
+        raise LineError(f"expected the numbers of {wanted}. The file is cut off, or lacks them.")
+    size, width, *entries = (network.parse_count(word, "a size") for word in words)
+    network.check_square(size, width)
+    if dense:
+        entries = [size * (size + 1) // 2 if "symmetric" in banner else size * size]
+    network.check_size(size, entries[0])
+    return size, entries[0]
 
 
 def _parse_banner(words: list[str]) -> list[str]:

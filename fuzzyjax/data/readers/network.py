@@ -3,25 +3,24 @@
 import array
 import csv
 import re
-from collections.abc import Iterable, Iterator, Mapping, Sequence
-from typing import Protocol
+from collections.abc import Callable, Iterable, Iterator, Mapping, Sequence
 
 import numpy as np
 import pyarrow as pa
 
-from fuzzyjax.data.records import Records
+from fuzzyjax.data import weights
+from fuzzyjax.data.files import numbers
+from fuzzyjax.data.files.decoding import File
+from fuzzyjax.data.readers.records import Records, Source
 from fuzzyjax.errors import InputError
 
-Files = Sequence[tuple[str, Iterable[str]]]
-
 MAX_VERTICES = 2**31 - 1
-MAX_WEIGHT = float(np.finfo(np.float32).max)
 # A header alone must not be able to claim gigabytes: past this many, vertices need links.
 FREE_VERTICES = 1_000_000
 VERTICES_PER_LINK = 10
 MAX_CELL = 1 << 24
 
-_THOUSANDS = re.compile(r"[1-9]\d{0,2},\d{3}")
+_ZERO = re.compile(r"[-+]?0([.,]0*)?([eE][-+]?\d+)?")
 
 
 class LineError(Exception):
@@ -37,38 +36,38 @@ def quote(text: object) -> str:
     return repr(text if len(text) <= 40 else text[:40] + "...")
 
 
-def only_file(files: Files, kind: str) -> tuple[str, Iterable[str]]:
+def only_file(sources: Sequence[Source]) -> File:
     """The one file of a format whose vertex numbers mean nothing in another file."""
-    if len(files) != 1:
-        names = ", ".join(name for name, _ in files[:3])
+    if len(sources) != 1:
         raise InputError(
-            f"{names}: each {kind} file numbers its own vertices, so several cannot be merged. "
-            "Give one file."
+            f"{', '.join(file.name for file, _ in sources[:3])}: each such file numbers its own "
+            "vertices, so several cannot be merged. Give one file."
         )
-    return files[0]
+    return sources[0].file
 
 
-class Parser(Protocol):
-    """Takes a file's trimmed lines, except the empty ones. Either method may raise `LineError`."""
+class Lines:
+    """A file's trimmed lines, except the empty ones. `number` is None after the last."""
 
-    def feed(self, line: str) -> None: ...
+    def __init__(self, file: File) -> None:
+        self.name, self._lines = file.name, enumerate(file.lines(), 1)
+        self.number: int | None = None
 
-    def finish(self) -> Records: ...
-
-
-def parse(files: Files, kind: str, parser: Parser) -> Records:
-    """Runs a parser over the one file, and names the file and line of any fault."""
-    name, lines = only_file(files, kind)
-    for number, line in enumerate(lines, 1):
-        try:
+    def __iter__(self) -> Iterator[str]:
+        for number, line in self._lines:
+            self.number = number
             if text := line.strip():
-                parser.feed(text)
-        except LineError as error:
-            raise error.at(name, number) from None
+                yield text
+        self.number = None
+
+
+def parse(sources: Sequence[Source], parser: Callable[[Lines], Records]) -> Records:
+    """Runs a parser over the one file, and names the file and line of any `LineError`."""
+    lines = Lines(only_file(sources))
     try:
-        return parser.finish()
+        return parser(lines)
     except LineError as error:
-        raise error.at(name) from None
+        raise error.at(lines.name, lines.number) from None
 
 
 def rows(
@@ -95,25 +94,11 @@ def parse_count(text: str, what: str) -> int:
     return int(text)
 
 
-def parse_weight(value: object) -> float:
-    """A finite weight that is not negative, from a number or from text with a point or a comma."""
-    if isinstance(value, str):
-        if _THOUSANDS.fullmatch(value):
-            raise LineError(
-                f"the comma in the weight {quote(value)} may mark decimals or thousands. "
-                "Write weights with a decimal point and no thousands separator."
-            )
-        value = value.replace(",", ".")
-    try:
-        weight = float(value)  # type: ignore[arg-type]
-    except (TypeError, ValueError, OverflowError):
-        raise LineError(f"the weight {quote(value)} is not a number. Correct it.") from None
-    if not 0 <= weight <= MAX_WEIGHT:
-        fault = "negative" if weight < 0 else "too large" if weight > 0 else "NaN"
-        raise LineError(
-            f"the weight {quote(value)} is {fault}. Weights are similarities, from 0 to 3e38."
-        )
-    return weight
+def parse_weights(values: Sequence[object], place: Callable[[int], str]) -> np.ndarray:
+    """Weights from numbers or text, by the rule for a table's column. None stands for 1."""
+    values = [1 if x is None else int(x) if isinstance(x, bool | np.bool_) else x for x in values]
+    column = pa.chunked_array([[str(x).encode(errors="replace") for x in values]], pa.string())
+    return weights.checked(numbers.parse(column, place), place)
 
 
 def check_size(vertices: int, links: int) -> None:
@@ -145,7 +130,7 @@ def check_total(found: int, declared: int, what: str) -> None:
         )
 
 
-def numbers(first: int, count: int) -> pa.Array:
+def numbered_ids(first: int, count: int) -> pa.Array:
     """Consecutive numbers as ids."""
     return pa.array(np.arange(first, first + count)).cast(pa.string())
 
@@ -154,32 +139,33 @@ def to_records(
     articles: pa.Table,
     sources: np.ndarray,
     targets: np.ndarray,
-    weights: np.ndarray,
+    values: np.ndarray,
     *,
     directed: bool,
     counts: Mapping[str, int] | None = None,
 ) -> Records:
     """Records from links between rows of `articles`. A link of weight 0 is no link."""
-    kept = weights > 0
+    kept = values > 0
     ids = articles["id"]
     columns = {"citing": ids.take(sources[kept]), "cited": ids.take(targets[kept])}
-    if np.any(weights[kept] != 1):
-        columns["weight"] = pa.array(weights[kept], pa.float64())
+    if np.any(values[kept] != 1):
+        columns["weight"] = pa.array(values[kept], pa.float64())
     counts = {**(counts or {}), "links of weight 0 dropped": int(np.sum(~kept))}
-    return Records(articles, pa.table(columns), {x: n for x, n in counts.items() if n}, directed)
+    return Records(articles, pa.table(columns), counts=counts, is_directed=directed)
 
 
 class Links:
     """Collects the links of a file whose vertices are numbered from 1 to `size`."""
 
-    def __init__(self, size: int) -> None:
+    def __init__(self, size: int, lines: Lines) -> None:
         check_size(size, MAX_VERTICES if size <= MAX_VERTICES else 0)
-        self.size = size
-        self._sources, self._targets = array.array("i"), array.array("i")
-        self._weights = array.array("d")
+        self.size, self._lines = size, lines
+        self.sources, self.targets, self._codes = (array.array("i") for _ in range(3))
+        # Each distinct spelling of a weight, with its code and the line where it first stands.
+        self._spellings: dict[str, tuple[int, int | None]] = {}
 
     def __len__(self) -> int:
-        return len(self._weights)
+        return len(self.sources)
 
     def row(self, vertex: str) -> int:
         """The row, from 0, of a vertex as the file writes it."""
@@ -191,14 +177,16 @@ class Links:
             )
         return number - 1
 
-    def add(self, source: int, target: int, weight: float = 1.0) -> None:
-        self._sources.append(source)
-        self._targets.append(target)
-        self._weights.append(weight)
+    def add(self, source: int, target: int, weight: str = "1") -> None:
+        self.sources.append(source)
+        self.targets.append(target)
+        new = len(self._spellings), self._lines.number
+        self._codes.append(self._spellings.setdefault(weight, new)[0])
 
-    def arrays(self) -> tuple[np.ndarray, np.ndarray, np.ndarray]:
-        """The source rows, target rows and weights."""
-        return np.asarray(self._sources), np.asarray(self._targets), np.asarray(self._weights)
+    def add_cell(self, row: int, column: int, weight: str) -> None:
+        """As `add`, for a cell of a dense matrix, most of which are zero."""
+        if not _ZERO.fullmatch(weight):
+            self.add(row, column, weight)
 
     def records(
         self,
@@ -209,7 +197,10 @@ class Links:
     ) -> Records:
         """One article per vertex, linked or not, with its number as id."""
         check_size(self.size, len(self) + len(titles or ()))
-        columns = {"id": numbers(1, self.size)}
+        columns = {"id": numbered_ids(1, self.size)}
         if titles:
             columns["title"] = pa.array(map(titles.get, range(self.size)), pa.string())
-        return to_records(pa.table(columns), *self.arrays(), directed=directed, counts=counts)
+        lines = [line for _, line in self._spellings.values()]
+        values = parse_weights([*self._spellings], lambda k: f"{self._lines.name}, line {lines[k]}")
+        links = np.asarray(self.sources), np.asarray(self.targets), values[self._codes]
+        return to_records(pa.table(columns), *links, directed=directed, counts=counts)

@@ -1,29 +1,39 @@
 """Sparse matrices saved by `scipy.sparse.save_npz`. Ids are the row numbers, from 0."""
 
-import os
+from collections.abc import Iterator, Sequence
+from pathlib import Path
 
-import numpy as np
 import pyarrow as pa
 import scipy.sparse
 
+from fuzzyjax.data import matrix as matrices
+from fuzzyjax.data.files.decoding import File
 from fuzzyjax.data.readers import network
 from fuzzyjax.data.readers.network import LineError
-from fuzzyjax.data.records import Records
+from fuzzyjax.data.readers.records import Records, Source, Workspace
 
 
-def read(path: str | os.PathLike[str]) -> Records:
+def recognises(file: File) -> bool:
+    return file.start.startswith(b"PK\x03\x04") and b".npy" in file.start[:100]
+
+
+def read(sources: Sequence[Source], _: Workspace) -> Iterator[Records]:
+    file = network.only_file(sources)
     try:
-        matrix = _load(path)
-        network.check_square(*matrix.shape)
-        network.check_size(matrix.shape[0], matrix.nnz)
-        weights = _weights(matrix)
+        matrix = _load(file.path)
+        network.check_size(max(matrix.shape), matrix.nnz)
     except LineError as error:
-        raise error.at(os.fspath(path)) from None
-    articles = pa.table({"id": network.numbers(0, matrix.shape[0])})
-    return network.to_records(articles, matrix.row, matrix.col, weights, directed=True)
+        raise error.at(file.name) from None
+    yield to_records(matrices.checked(matrix, f"{file.name}: the matrix"))
 
 
-def _load(path: str | os.PathLike[str]) -> scipy.sparse.coo_array:
+def to_records(matrix: scipy.sparse.csr_array) -> Records:
+    """The records of a matrix that has been checked."""
+    entries, articles = matrix.tocoo(), pa.table({"id": network.numbered_ids(0, matrix.shape[0])})
+    return network.to_records(articles, entries.row, entries.col, entries.data, directed=True)
+
+
+def _load(path: Path) -> scipy.sparse.coo_array:
     try:
         matrix = scipy.sparse.load_npz(path)
         if matrix.ndim != 2:
@@ -41,16 +51,3 @@ def _load(path: str | os.PathLike[str]) -> scipy.sparse.coo_array:
             f"this is no sparse matrix, or it is cut off or damaged ({error}). "
             "Save it with scipy.sparse.save_npz."
         ) from None
-
-
-def _weights(matrix: scipy.sparse.coo_array) -> np.ndarray:
-    if matrix.dtype.kind not in "biuf":
-        raise LineError(f"the entries are {matrix.dtype}. Save a matrix of real numbers.")
-    matrix.sum_duplicates()
-    weights = matrix.data.astype(np.float64)
-    for i in np.flatnonzero(~((weights >= 0) & (weights <= network.MAX_WEIGHT)))[:1]:
-        try:
-            network.parse_weight(weights[i])
-        except LineError as error:
-            raise LineError(f"in row {matrix.row[i]}, column {matrix.col[i]}, {error}") from None
-    return weights

@@ -4,11 +4,12 @@ import collections
 from collections.abc import Iterable, Mapping, Sequence
 from typing import Any
 
+import numpy as np
 import pyarrow as pa
 
 from fuzzyjax.data.readers import network
-from fuzzyjax.data.readers.network import LineError, Links
-from fuzzyjax.data.records import Records
+from fuzzyjax.data.readers.network import LineError
+from fuzzyjax.data.readers.records import Records
 
 # For each column, the vertex attributes that can fill it, best first.
 _TEXT_COLUMNS = {"title": ("title", "label"), "abstract": ("abstract", "text")}
@@ -30,29 +31,34 @@ def read(graph: Any) -> Records | None:
         name, parts = "The igraph graph", _igraph_parts(graph)
     else:
         return None
-    try:
-        return from_vertices(*parts, directed=graph.is_directed())
-    except LineError as error:
-        raise error.at(name) from None
+    return from_vertices(name, *parts, directed=graph.is_directed())
 
 
 def from_vertices(
-    ids: Sequence[str], attributes: Sequence[Mapping[str, Any]], edges: Edges, *, directed: bool
+    name: str,
+    ids: Sequence[str],
+    attributes: Sequence[Mapping[str, Any]],
+    edges: Edges,
+    *,
+    directed: bool,
 ) -> Records:
     """Records from vertices with attributes, and (row, row, weight or None) for each link."""
     for repeated, count in collections.Counter(ids).most_common(1):
         if count > 1:
             raise LineError(
                 f"{count} vertices have the id {network.quote(repeated)}. Give each its own."
-            )
-    links = Links(len(ids))
-    for source, target, weight in edges:
-        try:
-            links.add(source, target, 1.0 if weight is None else network.parse_weight(weight))
-        except LineError as error:
-            ends = f"{network.quote(ids[source])} and {network.quote(ids[target])}"
-            raise LineError(f"between {ends}, {error}") from None
-    return network.to_records(_articles(ids, attributes), *links.arrays(), directed=directed)
+            ).at(name)
+    if not ids:
+        raise LineError("the network is empty: it has no vertices.").at(name)
+    links = list(edges)
+    ends = np.array([link[:2] for link in links], np.int32).reshape(-1, 2)
+    values = network.parse_weights(
+        [link[2] for link in links],
+        lambda k: f"{name}, between {' and '.join(network.quote(ids[end]) for end in ends[k])}",
+    )
+    return network.to_records(
+        _articles(ids, attributes), ends[:, 0], ends[:, 1], values, directed=directed
+    )
 
 
 def _networkx_parts(graph: Any) -> tuple[list[str], list[Mapping[str, Any]], Edges]:

@@ -1,18 +1,20 @@
 """OpenAlex: snapshots in both layouts, saved API output, and the website's CSV."""
 
 import re
-from collections.abc import Callable, Sequence
+from collections.abc import Callable, Iterator, Sequence
 
 import pyarrow as pa
 import pyarrow.compute as pc
 import pyarrow.parquet as pq
 
-from fuzzyjax.data import similarity, tables
-from fuzzyjax.data.decoding import File
-from fuzzyjax.data.intake import Intake, batches, sql_paths
-from fuzzyjax.data.layout import plain
+from fuzzyjax.data.files import tables
+from fuzzyjax.data.files.database import Database, batches, scalar, sql_paths
+from fuzzyjax.data.files.decoding import File
+from fuzzyjax.data.files.layout import plain
+from fuzzyjax.data.options import Options
 from fuzzyjax.data.readers import openalex_json
 from fuzzyjax.data.readers.openalex_scan import FLAT, KEY, Scanner
+from fuzzyjax.data.readers.records import Records, Source, Workspace
 from fuzzyjax.errors import InputError
 
 # OpenAlex puts this work in the place of every deleted one, which makes it a false hub.
@@ -20,15 +22,17 @@ PLACEHOLDER = 4285719527
 # Up to this size on disk, every record is checked one by one, and abstracts are always kept.
 SMALL_INPUT = 16 << 20
 _FILES_PER_SCAN = 64
+_JSON = re.compile(r'\s*(\[\s*){0,2}(\{\s*("[^"\n]*"\s*:|\}|"?[^"\n]*$)|\]\s*$)')
+_MERGE_ROUNDS = 16
 _MERGED = ("id", "mergeintoid")
 _DELETED = ("workid", "deleteddate")
 _COLUMNS = """key, id, title, year, authors, journal, keywords, language, type, categories,
     retracted, has_abstract"""
 
 
-def is_json(head: str) -> bool:
+def is_json(file: File) -> bool:
     """Any JSON that is not VOSviewer's is taken for OpenAlex's, and refused later if it is not."""
-    return bool(re.match(r'\s*(\[\s*){0,2}(\{\s*("[^"\n]*"\s*:|\}|"?[^"\n]*$)|\]\s*$)', head))
+    return bool(_JSON.match(file.head))
 
 
 def is_change_list(names: Sequence[str]) -> bool:
@@ -36,7 +40,7 @@ def is_change_list(names: Sequence[str]) -> bool:
     return any(set(known) <= set(map(plain, names)) for known in (_MERGED, _DELETED))
 
 
-def knows(table: tables.Table) -> bool:
+def is_table(table: tables.Table, _: Options) -> bool:
     """Whether a table with a header holds OpenAlex's works, or changes to them."""
     names = [plain(name) for name in table.names or ()]
     ids = [names.index(name) for name in FLAT["id"] if name in names]
@@ -51,37 +55,38 @@ def knows(table: tables.Table) -> bool:
     )
 
 
-def read(inputs: Sequence[tuple[File, tables.Table | None]], intake: Intake) -> None:
-    """Adds the newest record of each work, and its references."""
-    manifests = [file for file, table in inputs if not table and openalex_json.is_manifest(file)]
-    changes = [table for _, table in inputs if table and is_change_list(table.names or ())]
-    parts = [(x, table) for x, table in inputs if x not in manifests and table not in changes]
+def read(sources: Sequence[Source], workspace: Workspace) -> Iterator[Records]:
+    """The newest record of each work, and its references."""
+    manifests = [file for file, table in sources if not table and openalex_json.is_manifest(file)]
+    changes = [table for _, table in sources if table and is_change_list(table.names or ())]
+    parts = [x for x in sources if x.file not in manifests and x.table not in changes]
     listed = {name: n for file in manifests for name, n in openalex_json.manifest(file).items()}
     if not parts:
         what = f"is a manifest of {len(listed):,} parts" if manifests else "lists changes to works"
         raise InputError(
-            f"{inputs[0][0].name} {what}, and holds no works itself; give the snapshot's folder, "
+            f"{sources[0][0].name} {what}, and holds no works itself; give the snapshot's folder, "
             "with the parts downloaded into it"
         )
-    _read_changes(changes, intake)
-    options = intake.options
+    options, _, db = workspace
+    _read_changes(changes, db)
     is_small = sum(file.path.stat().st_size for file, _ in parts) <= SMALL_INPUT
-    uses_text = options.text_model is not None or "text" in similarity.parse(options.similarity)
+    uses_text = "text_model" in options or "text" in str(options.get("similarity")).lower()
     if not (is_small or uses_text):
-        intake.note("abstracts were not kept, as the input is large and the similarity has no text")
-    scanner = Scanner(intake, is_small or uses_text)
+        why = "the input is large and the similarity has no text"
+        yield Records(notes=[f"abstracts were not kept, as {why}"])
+    scanner = Scanner(workspace, is_small or uses_text)
     _scan(parts, scanner, is_small)
-    _check_parts([file for file, _ in parts], listed, scanner, intake)
+    yield from _check_parts([file for file, _ in parts], listed, scanner)
     if not sum(scanner.found.values()):
-        raise InputError(f"{intake.name} is empty: it holds no works")
-    _merge(scanner, intake)
-    _add_articles(is_small or uses_text, intake)
-    _add_references(intake)
+        raise InputError(f"{parts[0].file.name} is empty: it holds no works")
+    yield Records(counts=_merge(scanner, db))
+    yield from _articles(is_small or uses_text, db)
+    yield from _references(db)
     for path in scanner.staged:
         path.unlink()
 
 
-def _scan(parts: list[tuple[File, tables.Table | None]], scanner: Scanner, is_small: bool) -> None:
+def _scan(parts: list[Source], scanner: Scanner, is_small: bool) -> None:
     """Files that DuckDB can read as they are go to it in groups of their like, for its threads."""
     alike: dict[tuple[Callable[[Sequence[File]], None], str], list[File]] = {}
     for file, table in parts:
@@ -100,8 +105,8 @@ def _scan(parts: list[tuple[File, tables.Table | None]], scanner: Scanner, is_sm
 
 
 def _check_parts(
-    files: list[File], listed: dict[str, int | None], scanner: Scanner, intake: Intake
-) -> None:
+    files: list[File], listed: dict[str, int | None], scanner: Scanner
+) -> Iterator[Records]:
     names = {openalex_json.part_name(file.path.absolute()): file for file in files}
     for name, file in names.items():
         stated, found = listed.get(name), scanner.found.get(file.path, 0)
@@ -111,15 +116,12 @@ def _check_parts(
                 "cut off or from another release, so download it again"
             )
     if missing := sorted(listed.keys() - names.keys()):
-        intake.warnings.append(
-            f"{len(missing):,} of the {len(listed):,} parts in the manifest are missing, such as "
-            f"{missing[0]}; the snapshot is incomplete"
-        )
+        fault = f"{len(missing):,} of the {len(listed):,} parts in the manifest are missing"
+        yield Records(warnings=[f"{fault}, such as {missing[0]}; the snapshot is incomplete"])
 
 
-def _read_changes(lists: list[tables.Table], intake: Intake) -> None:
+def _read_changes(lists: list[tables.Table], db: Database) -> None:
     """Fills `changes`: what each work has become, which is NULL for a deleted one."""
-    db = intake.db
     db.execute(f"CREATE TABLE changes AS SELECT {PLACEHOLDER}::BIGINT AS old, NULL::BIGINT AS new")
     for table in lists:
         names = [plain(name) for name in table.names or ()]
@@ -131,7 +133,7 @@ def _read_changes(lists: list[tables.Table], intake: Intake) -> None:
             )
             rows = f"SELECT {KEY.format(wanted[0])} AS old, {new} AS new FROM piece"
             bad = "old IS NULL OR new IS NULL" if wanted == _MERGED else "old IS NULL"
-            if intake.scalar(f"SELECT count(*) FROM ({rows}) WHERE {bad}"):
+            if scalar(db, f"SELECT count(*) FROM ({rows}) WHERE {bad}"):
                 raise InputError(f"{table.name}: a row names no OpenAlex work; download it again")
             db.execute(f"INSERT INTO changes {rows}")
             db.unregister("piece")
@@ -139,15 +141,14 @@ def _read_changes(lists: list[tables.Table], intake: Intake) -> None:
         CASE WHEN count(new) = count(*) THEN min(new) END AS new FROM changes
         WHERE old IS DISTINCT FROM new GROUP BY old""")
     # A work can be merged into one that was merged later. Each round halves such chains.
-    for _ in range(16):
+    for _ in range(_MERGE_ROUNDS):
         follow = "UPDATE changes a SET new = b.new FROM changes b WHERE a.new = b.old"
-        if not intake.scalar(f"{follow} AND b.new IS DISTINCT FROM b.old"):
+        if not scalar(db, f"{follow} AND b.new IS DISTINCT FROM b.old"):
             break
 
 
-def _merge(scanner: Scanner, intake: Intake) -> None:
+def _merge(scanner: Scanner, db: Database) -> dict[str, int]:
     """Defines `works`, with one record of each work that still exists."""
-    db = intake.db
     staged = f"read_parquet({sql_paths(scanner.staged)}, hive_partitioning = false)"
     db.execute(f"""CREATE VIEW records AS SELECT s.* REPLACE (coalesce(new, key) AS key,
             coalesce('https://openalex.org/W' || new, id) AS id), old IS NULL AS is_current
@@ -162,42 +163,39 @@ def _merge(scanner: Scanner, intake: Intake) -> None:
         db.execute(f"SELECT count(*), coalesce(sum(len(cited)), 0) FROM {name}").fetchall()[0]
         for name in (staged, "records", "works")
     )
-    intake.count("records read", read[0])
-    intake.count("records of deleted works dropped", read[0] - existing[0])
-    intake.count("duplicate records merged", existing[0] - distinct[0])
-    intake.count("references read", read[1])
-    intake.count("references of deleted or duplicate records", read[1] - distinct[1])
+    return {
+        "records read": read[0],
+        "records of deleted works dropped": read[0] - existing[0],
+        "duplicate records merged": existing[0] - distinct[0],
+        "references read": read[1],
+        "references of deleted or duplicate records": read[1] - distinct[1],
+    }
 
 
-def _add_articles(with_abstracts: bool, intake: Intake) -> None:
-    db = intake.db
-    intake.has_articles = intake.is_closed = True
+def _articles(with_abstracts: bool, db: Database) -> Iterator[Records]:
     if not with_abstracts:
-        db.execute(f"CREATE TABLE articles AS SELECT {_COLUMNS} FROM works")
+        yield Records(db.sql(f"SELECT {_COLUMNS} FROM works"))
         return
-    query = f"SELECT {_COLUMNS}, abstract, inverted FROM works"
-    db.execute(f"CREATE TABLE articles AS SELECT * EXCLUDE (inverted) FROM ({query}) LIMIT 0")
-    # A cursor of its own, as a second query would end the stream.
+    # A cursor of its own, as storing a batch would end the stream.
     with db.cursor() as cursor:
-        for batch in batches(cursor.sql(query), 1 << 13):
-            texts = pa.array(
-                map(openalex_json.abstract, batch["inverted"].to_pylist()), pa.string()
-            )
-            table = pa.table(batch).drop_columns(["abstract", "inverted"])
-            table = table.append_column("abstract", pc.coalesce(batch["abstract"], texts))
-            db.from_arrow(table).insert_into("articles")
-    db.execute("ALTER TABLE articles DROP COLUMN has_abstract")
+        works = cursor.sql(f"SELECT {_COLUMNS}, abstract, inverted FROM works")
+        for batch in batches(works, 1 << 13):
+            texts = map(openalex_json.abstract, batch["inverted"].to_pylist())
+            abstracts = pc.coalesce(batch["abstract"], pa.array(texts, pa.string()))
+            table = pa.table(batch).drop_columns(["abstract", "inverted", "has_abstract"])
+            yield Records(table.append_column("abstract", abstracts))
 
 
-def _add_references(intake: Intake) -> None:
+def _references(db: Database) -> Iterator[Records]:
     query = """SELECT citing, CASE WHEN old IS NULL THEN cited ELSE new END AS cited,
             cited IS NULL AS is_invalid, new IS NOT NULL AS is_redirected
         FROM (SELECT key AS citing, unnest(cited) AS cited FROM works)
         LEFT JOIN changes ON cited = old"""
-    for batch in batches(intake.db.sql(query), 1 << 20):
+    for batch in batches(db.sql(query), 1 << 20):
         invalid = batch["is_invalid"].true_count
-        intake.count("references that name no work dropped", invalid)
-        intake.count("references to deleted works dropped", batch["cited"].null_count - invalid)
-        intake.count("references redirected to a merged work", batch["is_redirected"].true_count)
-        kept = pa.table(batch).drop_null()
-        intake.add_references(kept["citing"], kept["cited"], None)
+        counts = {
+            "references that name no work dropped": invalid,
+            "references to deleted works dropped": batch["cited"].null_count - invalid,
+            "references redirected to a merged work": batch["is_redirected"].true_count,
+        }
+        yield Records(references=pa.table(batch).drop_null(), counts=counts)

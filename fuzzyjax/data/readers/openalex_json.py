@@ -6,7 +6,7 @@ from collections.abc import Iterator
 from pathlib import Path
 from typing import Any
 
-from fuzzyjax.data.decoding import File
+from fuzzyjax.data.files.decoding import File
 from fuzzyjax.errors import InputError
 
 MAX_DOCUMENT = 1 << 30

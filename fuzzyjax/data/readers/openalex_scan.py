@@ -9,11 +9,13 @@ from typing import Any
 import duckdb
 import pyarrow as pa
 
-from fuzzyjax.data import tables
-from fuzzyjax.data.decoding import File
-from fuzzyjax.data.intake import Intake, sql_paths, sql_text
-from fuzzyjax.data.layout import plain
+from fuzzyjax.data.files import tables
+from fuzzyjax.data.files.database import sql_paths, sql_text
+from fuzzyjax.data.files.decoding import File
+from fuzzyjax.data.files.layout import plain
+from fuzzyjax.data.options import setting
 from fuzzyjax.data.readers import articles, openalex_json
+from fuzzyjax.data.readers.records import Workspace
 from fuzzyjax.errors import InputError
 
 _NAME = {"display_name": "VARCHAR"}
@@ -93,10 +95,11 @@ class Scanner:
       found: The number of records in each file.
     """
 
-    def __init__(self, intake: Intake, keep_abstracts: bool) -> None:
+    def __init__(self, workspace: Workspace, keep_abstracts: bool) -> None:
         self.staged: list[Path] = []
         self.found: dict[Path, int] = {}
-        self._intake, self._keep_abstracts = intake, keep_abstracts
+        self._options, self._folder, self._db = workspace
+        self._keep_abstracts = keep_abstracts
 
     def json_lines(self, files: Sequence[File]) -> None:
         """Lets DuckDB read the files in parallel. If it cannot, the careful reader tells why."""
@@ -107,7 +110,7 @@ class Scanner:
                 self.any_json(file)
 
     def any_json(self, file: File) -> None:
-        copy = self._intake.folder / "works.jsonl"
+        copy = self._folder / "works.jsonl"
         openalex_json.rewrite(file, list(_STRUCTURE), copy)
         try:
             self._json({copy: file}, "uncompressed")
@@ -140,15 +143,15 @@ class Scanner:
                         f"{piece.place(row)}: {(work or '')[:60]!r} is not the id of an OpenAlex "
                         "work; mend the row, or export the file again"
                     )
-            self._intake.db.register("piece", cells)
+            self._db.register("piece", cells)
             lacking = "".join(f", NULL::VARCHAR AS {name}" for name in FLAT if name not in columns)
             fields = {name: _FLAT_LISTS.get(name, name) for name in _NESTED}
             self._stage(f"(SELECT *{lacking}, 0 AS file FROM piece)", fields, [file])
-            self._intake.db.unregister("piece")
+            self._db.unregister("piece")
 
     def _parquet(self, files: Sequence[File], via_json: bool) -> None:
         source = f"read_parquet({sql_paths([x.path for x in files])}, hive_partitioning = false)"
-        relation = self._intake.db.sql(f"FROM {source}")
+        relation = self._db.sql(f"FROM {source}")
         types = dict(zip(relation.columns, map(str, relation.types), strict=True))
         columns = ", ".join(f"{_cast(x, types.get(x), via_json)} AS {x}" for x in _STRUCTURE)
         self._stage(f"(SELECT {columns}, file_index AS file FROM {source})", _NESTED, files)
@@ -161,16 +164,15 @@ class Scanner:
         self._stage(source, _NESTED, list(files.values()))
 
     def _stage(self, source: str, fields: dict[str, str], files: Sequence[File]) -> None:
-        target = self._intake.folder / f"works-{len(self.staged)}.parquet"
+        target = self._folder / f"works-{len(self.staged)}.parquet"
         dates = [re.findall(r"updated_date=([^/\\]*)", str(x.path.absolute())) for x in files]
         partitions = ", ".join(sql_text("".join(date[-1:])) for date in dates)
         texts = ("title", "authors", "journal", "keywords", "language", "type", "categories")
         abstracts = ", abstract, inverted" if self._keep_abstracts else ""
         # Abstracts are most of a snapshot, so they are only looked at if that was asked for.
-        is_required = "abstract" in (self._intake.options.setting("require") or ())
+        is_required = "abstract" in (setting(self._options, "require") or ())
         has_abstract = "abstract <> '' OR contains(inverted, '[')" if is_required else "false"
-        db = self._intake.db
-        db.execute(f"""COPY (SELECT {KEY.format("id")} AS key, id, file, updated,
+        self._db.execute(f"""COPY (SELECT {KEY.format("id")} AS key, id, file, updated,
                 [{partitions}][file::BIGINT + 1] AS partition,
                 {", ".join(f"nullif({name}, '') AS {name}" for name in texts)},
                 coalesce(try_cast(year AS SMALLINT), {articles.YEAR.format("year")}) AS year,
@@ -180,7 +182,8 @@ class Scanner:
             FROM (SELECT file, {", ".join(f"{x} AS {name}" for name, x in fields.items())}
                 FROM {source})
             ) TO {sql_text(str(target))} (FORMAT parquet, ROW_GROUP_SIZE 30720)""")
-        counts = db.execute(f"""SELECT file, count(*), count(key), min(id) FILTER (key IS NULL)
+        counts = self._db.execute(f"""SELECT file, count(*), count(key),
+            min(id) FILTER (key IS NULL)
             FROM read_parquet({sql_paths([target])}, hive_partitioning = false) GROUP BY 1""")
         rows = counts.fetchall()
         for file, records, works, example in rows:

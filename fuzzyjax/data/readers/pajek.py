@@ -1,10 +1,12 @@
 """Pajek networks and project files. Labels may repeat, so ids are the numbers and labels titles."""
 
 import re
+from collections.abc import Iterator, Sequence
 
+from fuzzyjax.data.files.decoding import File
 from fuzzyjax.data.readers import network
-from fuzzyjax.data.readers.network import Files, LineError, Links
-from fuzzyjax.data.records import Records
+from fuzzyjax.data.readers.network import LineError, Lines, Links
+from fuzzyjax.data.readers.records import Records, Source, Workspace
 
 _START = re.compile(r"^[ \t]*\*(vertices[ \t]+\d|network\b|partition\b|vector\b)", re.I | re.M)
 _LABEL = re.compile(r'"(.*?)"(?=\s|$)|([^\s"]\S*)')
@@ -12,16 +14,24 @@ _LINK_SECTIONS = {"*arcs", "*edges", "*arcslist", "*edgeslist", "*matrix"}
 _OTHER_OBJECTS = {"*partition", "*vector", "*permutation", "*cluster", "*hierarchy"}
 
 
-def recognises(head: str) -> bool:
-    return bool(_START.search(head))
+def recognises(file: File) -> bool:
+    return bool(_START.search(file.head))
 
 
-def read(files: Files) -> Records:
-    return network.parse(files, "Pajek", _Parser())
+def read(sources: Sequence[Source], _: Workspace) -> Iterator[Records]:
+    yield network.parse(sources, _parse)
+
+
+def _parse(lines: Lines) -> Records:
+    parser = _Parser(lines)
+    for line in lines:
+        parser.feed(line)
+    return parser.finish()
 
 
 class _Parser:
-    def __init__(self) -> None:
+    def __init__(self, lines: Lines) -> None:
+        self.lines = lines
         self.links: Links | None = None
         self.section = ""
         self.seen: set[str] = set()
@@ -52,7 +62,8 @@ class _Parser:
                 return
             if self.links is not None:
                 raise LineError("a second network starts here. Save one network as a .net file.")
-            self.links = Links(network.parse_count("".join(words[1:2]), "the number of vertices"))
+            size = network.parse_count("".join(words[1:2]), "the number of vertices")
+            self.links = Links(size, self.lines)
             if len(words) > 2 and words[2].isdigit():
                 self.first_mode = self.links.row(words[2]) + 1
         elif section in _LINK_SECTIONS:
@@ -90,8 +101,8 @@ class _Parser:
         for word in words:
             row, column = divmod(self.cells, width)
             self.cells += 1
-            if (weight := network.parse_weight(word)) and row < links.size:
-                links.add(row, self.first_mode + column, weight)
+            if row < links.size:
+                links.add_cell(row, self.first_mode + column, word)
 
     def _add_links(self, links: Links, words: list[str]) -> None:
         if len(words) > 1 and words[0].endswith(":"):  # The number of a relation.
@@ -104,9 +115,7 @@ class _Parser:
             raise LineError("the link has only one end. The file is cut off: copy it again.")
         else:
             weighted = len(words) > 2 and not _is_attribute(words[2:])
-            links.add(
-                source, links.row(words[1]), network.parse_weight(words[2]) if weighted else 1
-            )
+            links.add(source, links.row(words[1]), words[2] if weighted else "1")
 
     def finish(self) -> Records:
         self._close_section()

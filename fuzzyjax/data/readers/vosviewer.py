@@ -3,12 +3,13 @@
 import itertools
 import json
 import re
-from collections.abc import Iterable
+from collections.abc import Iterable, Iterator, Sequence
 from typing import Any
 
+from fuzzyjax.data.files.decoding import File
 from fuzzyjax.data.readers import network, objects
-from fuzzyjax.data.readers.network import Files, LineError
-from fuzzyjax.data.records import Records
+from fuzzyjax.data.readers.network import LineError
+from fuzzyjax.data.readers.records import Records, Source, Workspace
 from fuzzyjax.errors import InputError
 
 _JSON = re.compile(r'\s*\{\s*"(network|config|info)"\s*:\s*\{')
@@ -25,19 +26,18 @@ Link = tuple[str, int | None, str, str, Any]
 Items = dict[str, dict[str, Any]]
 
 
-def recognises(head: str) -> bool:
+def recognises(file: File) -> bool:
     """True of a JSON file and of a map file. A network file looks like any edge list."""
-    if head.lstrip().startswith("{"):
+    if (head := file.head).lstrip().startswith("{"):
         return bool(_JSON.match(head) or _JSON_ITEMS.search(head))
     return _find_map_header(head.split("\n")) is not None
 
 
-def read(files: Files) -> Records:
+def read(sources: Sequence[Source], _: Workspace) -> Iterator[Records]:
     """Reads JSON files, map files and network files, in any order, into one network."""
     items: Items = {}
     links: list[Link] = []
-    for name, source in sorted(files, key=lambda file: file[0]):
-        lines = list(source)
+    for name, lines in sorted((file.name, list(file.lines())) for file, _ in sources):
         if next(filter(str.strip, lines), "").lstrip().startswith("{"):
             found, more = _read_json(name, "\n".join(lines))
         elif header := _find_map_header(lines):
@@ -47,29 +47,15 @@ def read(files: Files) -> Records:
         items = items | found
         links += more
     rows = {item: row for row, item in enumerate(items)}
-    edges = [_edge(link, rows) for link in links]
-    try:
-        return objects.from_vertices(list(items), list(items.values()), edges, directed=False)
-    except LineError as error:
-        raise error.at(files[0][0]) from None
-
-
-def _edge(link: Link, rows: dict[str, int]) -> tuple[int, int, float]:
-    name, line, source, target, strength = link
-    try:
-        for end in (source, target):
-            if end not in rows:
-                raise LineError(
-                    f"a link names {network.quote(end)}, which is not among the items. "
-                    "The items are cut off or belong to another network: save both again."
-                )
-        return (
-            rows[source],
-            rows[target],
-            1.0 if strength is None else network.parse_weight(strength),
-        )
-    except LineError as error:
-        raise error.at(name, line) from None
+    for name, line, *ends, _ in links:
+        for end in (end for end in ends if end not in rows):
+            raise LineError(
+                f"a link names {network.quote(end)}, which is not among the items. "
+                "The items are cut off or belong to another network: save both again."
+            ).at(name, line)
+    edges = [(rows[source], rows[target], strength) for *_, source, target, strength in links]
+    name = links[0][0] if links else sources[0].file.name
+    yield objects.from_vertices(name, list(items), list(items.values()), edges, directed=False)
 
 
 def _add_item(items: Items, key: str, label: object, year: object) -> None:

@@ -4,15 +4,15 @@ import collections
 import hashlib
 import re
 import zlib
-from collections.abc import Iterable
+from collections.abc import Iterable, Iterator, Sequence
 from typing import NamedTuple
 
 import numpy as np
 import pyarrow as pa
 
+from fuzzyjax.data.files.decoding import File
 from fuzzyjax.data.readers import wos_matching, wos_parsing
-from fuzzyjax.data.readers.network import Files
-from fuzzyjax.data.records import Records
+from fuzzyjax.data.readers.records import Records, Source, Workspace
 from fuzzyjax.errors import InputError
 
 # For each column, the tags that can fill it, best first.
@@ -36,14 +36,14 @@ class _Record(NamedTuple):
     checksum: int  # Of the references, to choose between copies whatever their order.
 
 
-def recognises(head: str) -> bool:
-    return wos_parsing.recognises(head)
+def recognises(file: File) -> bool:
+    return wos_parsing.recognises(file.head)
 
 
-def read(files: Files) -> Records:
+def read(sources: Sequence[Source], _: Workspace) -> Iterator[Records]:
     """The merged records, by id, and their references, matched to records where possible."""
     strings: dict[str, int] = {}
-    copies = [copy for name, lines in files for copy in _read_file(name, lines, strings)]
+    copies = [copy for file, _ in sources for copy in _read_file(file.name, file.lines(), strings)]
     merged = {key: _merge(group) for key, group in _group(copies).items()}
     ids = sorted(merged)
     records = [merged[key] for key in ids]
@@ -61,7 +61,8 @@ def read(files: Files) -> Records:
     strings.clear()
     references, journals, matches = wos_matching.match(ids, works, texts, citing, cited)
     articles = _articles(ids, [record.fields for record in records])
-    return Records(articles.append_column("cited_journals", journals), references, counts | matches)
+    articles = articles.append_column("cited_journals", journals)
+    yield Records(articles, references, counts=counts | matches)
 
 
 def _read_file(name: str, lines: Iterable[str], strings: dict[str, int]) -> list[_Record]:

@@ -3,8 +3,9 @@
 from collections.abc import Iterator, Sequence
 from typing import NamedTuple
 
-from fuzzyjax.data.intake import Intake, sql_text
-from fuzzyjax.data.options import year_range
+from fuzzyjax.data.files.database import scalar, sql_text
+from fuzzyjax.data.options import setting, year_range
+from fuzzyjax.data.pipeline.corpus import Corpus
 from fuzzyjax.errors import InputError
 
 # Web of Science spells languages out, and OpenAlex gives ISO 639-1 codes.
@@ -26,29 +27,27 @@ class _Filter(NamedTuple):
     reason: str
 
 
-def rule(intake: Intake) -> tuple[str | None, list[str]]:
+def rule(corpus: Corpus) -> tuple[str | None, list[str]]:
     """SQL that gives the position of an article's first reason, or -1; and the reasons."""
-    filters = [each for each in _filters(intake) if _applies(each, intake)]
+    filters = [each for each in _filters(corpus) if _applies(each, corpus)]
     cases = [f"WHEN ({each.keeps}) IS NOT true THEN {k}" for k, each in enumerate(filters)]
     return f"CASE {' '.join(cases)} ELSE -1 END" if cases else None, [x.reason for x in filters]
 
 
-def _filters(intake: Intake) -> Iterator[_Filter]:
-    setting = intake.options.setting
-    columns = intake.columns() if intake.has_articles else []
-    if setting("drop_retracted"):
+def _filters(corpus: Corpus) -> Iterator[_Filter]:
+    if setting(corpus.options, "drop_retracted"):
         yield _Filter("drop_retracted", "retracted", "retracted IS NOT true", "retracted")
     for option, field in (("languages", "language"), ("types", "type"), ("categories",) * 2):
-        if wanted := setting(option):
+        if wanted := setting(corpus.options, option):
             noun = "subject category" if field == "categories" else field
             yield _Filter(
                 option, field, _is_among(field, wanted), f"{noun} is not {' or '.join(wanted)}"
             )
-    for name in setting("require") or ():
+    for name in setting(corpus.options, "require") or ():
         # A large snapshot keeps only whether a work has an abstract.
-        field = f"has_{name}" if f"has_{name}" in columns else name
+        field = f"has_{name}" if f"has_{name}" in corpus.columns() else name
         yield _Filter("require", field, f"{field}::VARCHAR <> ''", f"no {name}")
-    if years := year_range(setting("years")):
+    if years := year_range(setting(corpus.options, "years")):
         keeps = f"year BETWEEN {years[0]} AND {years[1]}"
         yield _Filter("years", "year", keeps, f"year is not within {years[0]}-{years[1]}")
 
@@ -61,32 +60,29 @@ def _is_among(field: str, wanted: Sequence[str]) -> str:
     return f"list_has_any({items}, [{', '.join(map(sql_text, sorted(names)))}])"
 
 
-def _applies(each: _Filter, intake: Intake) -> bool:
-    """A filter that no article could pass is refused or, as part of the paper's, left out."""
+def _applies(each: _Filter, corpus: Corpus) -> bool:
+    """Whether any article passes. If none does, the user's own filter is refused."""
 
     def any_article(condition: str) -> bool:
-        return bool(
-            intake.scalar(f"SELECT count(*) FROM (FROM articles WHERE {condition} LIMIT 1)")
-        )
+        return scalar(corpus.db, f"SELECT EXISTS (FROM articles WHERE {condition})")
 
-    is_known = intake.has_articles and each.field in intake.columns()
     name = each.field.removeprefix("has_")
-    if not (is_known and any_article(f"{each.field} IS NOT NULL")):
+    if not (each.field in corpus.columns() and any_article(f"{each.field} IS NOT NULL")):
         fault = f"no article has the field {name}"
         remedy = "give that field with --metadata, or leave the option out"
     elif not any_article(each.keeps):
         fault = f"it would remove every article ({each.reason})"
-        common = intake.db.execute(
+        common = corpus.db.execute(
             f"""SELECT {each.field}::VARCHAR FROM articles WHERE {each.field} IS NOT NULL
             GROUP BY 1 ORDER BY count(*) DESC, 1 LIMIT 5"""
         ).fetchall()
         remedy = f"the commonest values are {', '.join(repr(value) for (value,) in common)}"
     else:
         return True
-    if getattr(intake.options, each.option) is not None:
-        raise InputError(f"{intake.name}: --{each.option} cannot be applied, as {fault}; {remedy}")
-    if intake.has_articles:
-        intake.warnings.append(f"the paper's filter on {name} was left out, as {fault}")
+    if each.option in corpus.options:
+        raise InputError(f"{corpus.name}: --{each.option} cannot be applied, as {fault}; {remedy}")
+    if corpus.has_articles:
+        corpus.warnings.append(f"the paper's filter on {name} was left out, as {fault}")
     else:
-        intake.note("the paper's filters on metadata were left out, as the input has none")
+        corpus.notes.append("the paper's filters on metadata were left out, as the input has none")
     return False

@@ -13,21 +13,25 @@ import pyarrow.compute as pc
 import pyarrow.csv
 import pyarrow.parquet as pq
 
-from fuzzyjax.data.decoding import MAX_LINE, File
-from fuzzyjax.data.layout import SPREADSHEET_ERROR, Layout, is_comment
+from fuzzyjax.data.files import foreign
+from fuzzyjax.data.files.decoding import MAX_LINE, File
+from fuzzyjax.data.files.layout import SPREADSHEET_ERROR, Layout, detect, is_comment
 from fuzzyjax.errors import InputError
 
-_ROWS = 1 << 21
+_PARQUET_ROWS = 1 << 21
 # Whole numbers as pandas and NumPy write them once they have been floats.
 _FLOATED = r"^((0|[1-9]\d{0,14})\.0+|\d\.\d{15,}e\+(0\d|1[0-4]))$"
 _SPOILT = rf"^(\d[.,]\d+E\+\d\d|{SPREADSHEET_ERROR})$"
 
+# Says where a row stands, such as "a.csv, line 7".
+Place = Callable[[int], str]
+
 
 class Piece(NamedTuple):
-    """Some columns of some rows, and where each row stands, such as "a.csv, line 7"."""
+    """Some columns of some rows, and where each row stands."""
 
     columns: list[pa.ChunkedArray]
-    place: Callable[[int], str]
+    place: Place
 
 
 class Table(NamedTuple):
@@ -46,6 +50,13 @@ class Table(NamedTuple):
     width: int
     read: Callable[[Sequence[int]], Iterator[Piece]]
     layout: Layout | None = None
+
+
+def from_file(file: File, knows: Callable[[Sequence[str]], bool], header: bool | None) -> Table:
+    """A Parquet file, or a text file whose layout is detected."""
+    foreign.refuse(file)
+    is_parquet = file.start.startswith(b"PAR1")
+    return from_parquet(file) if is_parquet else from_text(file, detect(file, knows, header))
 
 
 def from_text(file: File, layout: Layout) -> Table:
@@ -75,7 +86,7 @@ def from_parquet(file: File) -> Table:
         wanted, row = [names[column] for column in columns], 1
         try:
             with pq.ParquetFile(file.path, buffer_size=1 << 20, pre_buffer=False) as parquet:
-                for batch in parquet.iter_batches(_ROWS, columns=wanted):
+                for batch in parquet.iter_batches(_PARQUET_ROWS, columns=wanted):
                     batch.validate(full=True)
                     cells = [pa.chunked_array([batch[name]]) for name in wanted]
                     yield Piece(cells, _counting(f"{file.name}, row", row))
@@ -119,7 +130,7 @@ def as_text(column: pa.ChunkedArray, name: str) -> pa.ChunkedArray:
     return pc.if_else(pc.equal(text, ""), None, text)
 
 
-def as_ids(column: pa.ChunkedArray, place: Callable[[int], str], name: str) -> pa.ChunkedArray:
+def as_ids(column: pa.ChunkedArray, place: Place, name: str) -> pa.ChunkedArray:
     """`as_text` for ids. "12.0" is 12 if the whole column is written so."""
     text = as_text(column, name)
     if all(pc.all(pc.match_substring_regex(x, _FLOATED)).as_py() for x in (text[:1], text)):
@@ -132,6 +143,22 @@ def as_ids(column: pa.ChunkedArray, place: Callable[[int], str], name: str) -> p
     return text
 
 
+def as_integers(ids: pa.ChunkedArray) -> pa.ChunkedArray | None:
+    """The ids as int64, if all are whole numbers that give the same text back; "007" does not."""
+    if pa.types.is_string(ids.type) or pa.types.is_large_string(ids.type):
+        if not pc.all(pc.ascii_is_decimal(ids)).as_py():
+            return None
+        zeros = pc.starts_with(ids, "0")
+        if pc.any(zeros).as_py() and pc.max(pc.binary_length(ids.filter(zeros))).as_py() > 1:
+            return None
+    elif not pa.types.is_integer(ids.type) or (pc.min(ids).as_py() or 0) < 0:
+        return None
+    try:
+        return None if ids.null_count else ids.cast(pa.int64())
+    except pa.ArrowInvalid:
+        return None
+
+
 def _arrow(column: pd.Series) -> pa.ChunkedArray:
     try:
         return pa.table({"cells": column})["cells"]
@@ -139,7 +166,7 @@ def _arrow(column: pd.Series) -> pa.ChunkedArray:
         return pa.table({"cells": column.map(str, na_action="ignore")})["cells"]
 
 
-def _counting(prefix: str, first: int) -> Callable[[int], str]:
+def _counting(prefix: str, first: int) -> Place:
     return lambda row: f"{prefix} {first + row}"
 
 

@@ -9,7 +9,7 @@ import numpy as np
 import pandas as pd
 import scipy.sparse
 
-from fuzzyjax.data import journal_coupling, text_neighbours, text_vectors
+from fuzzyjax.data.similarity import journal_coupling, text_neighbours, text_vectors
 from fuzzyjax.errors import InputError
 from fuzzyjax.graph.csr import Csr
 
@@ -24,7 +24,7 @@ TEXT_SHARE = 0.5
 
 _FACTORED = ("coupling", "cocitation")
 _TERM = re.compile(r"(?:([^*]+)\*)?([a-z-]+)(?:\*([^*]+))?")
-_WEIGHTS = (1e-6, 1e6)
+_MIN_WEIGHT, _MAX_WEIGHT = 1e-6, 1e6
 _WHY_EMPTY = {
     "citation": "no article cites another in the input",
     "coupling": "no two articles share a reference",
@@ -113,7 +113,7 @@ def combine(
             rows, found = text_vectors.make(articles, included, text_model, vectors)
             parts[name] = text_neighbours.graph(found, rows, len(articles))
         else:
-            parts[name] = _shared(_incidence(name, references, included))
+            parts[name] = _fractional_factor(_incidence(name, references, included))
     empty = [name for name, part in parts.items() if not part.nnz]
     if kind is not None and empty:
         warn(_missing_parts(kind, empty, len(parts), references))
@@ -123,7 +123,7 @@ def combine(
     total = max(citations.num_entries, MEAN_STRENGTH * int(included.sum()))
     links, factor = _add(parts, weights, total)
     if "coupling" in weights and "cited_journals" in articles:
-        links = links + _last_resort(articles, included, links, factor, warn)
+        links = links + _links_by_journal(articles, included, links, factor, warn)
     return Csr.from_scipy(links), Csr.from_scipy(factor) if factor.nnz else None, _name(weights)
 
 
@@ -132,7 +132,7 @@ def _parse_weight(kind: str, text: str) -> float:
         weight = float(text)
     except ValueError:
         weight = math.nan
-    if not _WEIGHTS[0] <= weight <= _WEIGHTS[1]:
+    if not _MIN_WEIGHT <= weight <= _MAX_WEIGHT:
         raise InputError(
             f"--similarity={kind}: the weight {text!r} is not a positive number from 1e-6 to "
             "1e6. Write it as in citation+0.5*text."
@@ -192,7 +192,7 @@ def _incidence(name: str, references: Csr | None, included: np.ndarray) -> scipy
     return scipy.sparse.csr_array((ones, (rows[kept], columns[kept])), shape=(size, width))
 
 
-def _shared(incidence: scipy.sparse.csr_array) -> scipy.sparse.csr_array:
+def _fractional_factor(incidence: scipy.sparse.csr_array) -> scipy.sparse.csr_array:
     """The factor F of fractional counting, with F F' = sum_k 1 / ((n_k - 1) sqrt(r_i r_j)).
 
     The sum is over the columns k that rows i and j share; n_k rows have column k, and row i has
@@ -231,7 +231,7 @@ def _add(
     return links, scipy.sparse.hstack(factors, format="csr")
 
 
-def _last_resort(
+def _links_by_journal(
     articles: pd.DataFrame,
     included: np.ndarray,
     links: scipy.sparse.csr_array,

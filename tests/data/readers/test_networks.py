@@ -8,6 +8,7 @@ import pytest
 import scipy.io
 import scipy.sparse
 
+from fuzzyjax.data.load import load
 from fuzzyjax.data.readers import dimacs, matrix_market, npz, objects, pajek, vosviewer
 from fuzzyjax.errors import InputError
 
@@ -71,18 +72,18 @@ def random_matrix():
 
 
 @pytest.mark.parametrize(("reader", "texts"), SAMPLES)
-def test_one_network_in_each_format(read, links, reader, texts):
+def test_one_network_in_each_format(files, read, links, reader, texts):
     records = read(reader, *texts)
     assert records.articles["id"].to_pylist() == ["1", "2", "3", "4"]
     assert links(records) == [("1", "2", 0.5), ("3", "1", 2)]
     readers = (matrix_market, dimacs, pajek, vosviewer)
-    assert [other for other in readers if other.recognises(texts[0])] == [reader]
-    assert not reader.recognises(NETWORK) and not reader.recognises("id,title,year\nc d\n")
+    assert [other for other in readers if other.recognises(*files(texts[0]))] == [reader]
+    assert not any(map(reader.recognises, files(NETWORK, "id,title,year\nc d\n")))
 
 
 @pytest.mark.parametrize(("reader", "texts"), SAMPLES)
-def test_damage(survives_damage, reader, texts):
-    survives_damage(reader, *texts)
+def test_damage(reader_survives_damage, reader, texts):
+    reader_survives_damage(reader, *texts)
 
 
 @pytest.mark.parametrize("layout", [np.array, scipy.sparse.coo_array])
@@ -174,11 +175,18 @@ def test_refusals(read, reader, texts, message):
         read(reader, *texts)
 
 
+@pytest.mark.parametrize(
+    "text", ["a;b;1,234\nb;c;0,5\n", "*Vertices 3\n*Arcs\n1 2 1,234\n2 3 0,5\n"]
+)
+def test_every_format_has_one_rule_for_decimal_commas(text, write, pairs):
+    assert list(pairs(load(write(text))).values()) == pytest.approx([1.234, 0.5])
+
+
 @pytest.mark.parametrize("layout", ["csr", "csc", "coo", "bsr", "dia"])
-def test_npz(tmp_path, layout):
+def test_npz(read, tmp_path, layout):
     matrix = scipy.sparse.coo_array(random_matrix()).asformat(layout)
     scipy.sparse.save_npz(tmp_path / "a.npz", matrix)
-    records = npz.read(tmp_path / "a.npz")
+    records = read(npz, (tmp_path / "a.npz").read_bytes())
     np.testing.assert_array_equal(dense(records), random_matrix())
     assert records.articles["id"].to_pylist() == [str(row) for row in range(13)]
 
@@ -192,20 +200,19 @@ def test_npz(tmp_path, layout):
         (scipy.sparse.coo_array((10**9, 10**9)), "too large"),
     ],
 )
-def test_npz_refusals(tmp_path, matrix, message):
+def test_npz_refusals(read, tmp_path, matrix, message):
     scipy.sparse.save_npz(tmp_path / "a.npz", matrix)
-    with pytest.raises(InputError, match=f"a.npz: .*{message}"):
-        npz.read(tmp_path / "a.npz")
+    with pytest.raises(InputError, match=f"file0: .*{message}"):
+        read(npz, (tmp_path / "a.npz").read_bytes())
 
 
-def test_a_cut_npz_is_refused(tmp_path):
+def test_a_cut_npz_is_refused(read, tmp_path):
     path = tmp_path / "a.npz"
     scipy.sparse.save_npz(path, scipy.sparse.csr_array(random_matrix()))
     whole = path.read_bytes()
     for end in range(0, len(whole), 37):
-        path.write_bytes(whole[:end])
         with pytest.raises(InputError, match="cut off"):
-            npz.read(path)
+            read(npz, whole[:end])
 
 
 def test_networkx_and_igraph(links):

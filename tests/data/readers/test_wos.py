@@ -123,16 +123,16 @@ LAYOUTS = {
 
 
 @pytest.mark.parametrize("text", LAYOUTS.values(), ids=LAYOUTS)
-def test_every_layout_reads_alike(read, text):
-    assert wos.recognises(text.replace("\r\n", "\n"))
+def test_every_layout_reads_alike(files, read, text):
+    assert wos.recognises(*files(text))
     assert read(wos, text) == read(wos, plain(RECORDS))
 
 
 @pytest.mark.parametrize(
     "head", ["citing,cited\n1,2", "PT J\nAU X\nFN Y\n", "Authors,Title,DOI,Volume,Abstract\n"]
 )
-def test_other_tables_are_not_taken_for_exports(head):
-    assert not wos.recognises(head)
+def test_other_tables_are_not_taken_for_exports(files, head):
+    assert not wos.recognises(*files(head))
 
 
 @pytest.mark.parametrize("title", ['"Never closed', '"All quoted"'])
@@ -238,5 +238,5 @@ def test_every_cut_inside_a_last_row_is_refused(read):
 
 
 @pytest.mark.parametrize("text", [plain(RECORDS), tabbed(RECORDS), LAYOUTS["semicolons"]])
-def test_damage(survives_damage, text):
-    survives_damage(wos, text)
+def test_damage(reader_survives_damage, text):
+    reader_survives_damage(wos, text)

@@ -5,7 +5,7 @@ from typing import Any
 import numpy as np
 import scipy.sparse
 
-from fuzzyjax.data.text_vectors import Vectors, unit
+from fuzzyjax.data.similarity.text_vectors import Vectors, unit
 
 NEIGHBOURS = 10
 MAX_EXACT = 30_000

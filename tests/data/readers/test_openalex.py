@@ -6,7 +6,7 @@ import pyarrow as pa
 import pyarrow.parquet as pq
 import pytest
 
-from fuzzyjax.data.decoding import File
+from fuzzyjax.data.files.decoding import File
 from fuzzyjax.data.load import load
 from fuzzyjax.data.readers import openalex, openalex_json
 from fuzzyjax.errors import ClusteringWarning, InputError

@@ -2,11 +2,12 @@
 
 import os
 import re
-from collections.abc import Sequence
+from collections.abc import Callable, Sequence
 from pathlib import Path
 
-from fuzzyjax.data.intake import Intake
 from fuzzyjax.errors import InputError
+
+Say = Callable[[str], None]
 
 DEMO = "demo"
 # What lies beside data in a folder, and is not data.
@@ -19,14 +20,14 @@ _CLUTTER = re.compile(
 
 def locate(path: str | os.PathLike[str]) -> Path:
     """The word demo is the packaged demo; a folder of that name is "./demo"."""
-    return Path(__file__).parent / DEMO if path == DEMO else Path(path).expanduser()
+    return Path(__file__).parents[1] / DEMO if path == DEMO else Path(path).expanduser()
 
 
-def expand(paths: Sequence[Path], intake: Intake) -> list[Path]:
+def expand(paths: Sequence[Path], note: Say, warn: Say) -> list[Path]:
     """Every file once, in sorted order. Folders are searched at any depth."""
     found: dict[Path, Path] = {}
     for path in paths:
-        for file in _in_folder(path, intake) if path.is_dir() else [checked(path)]:
+        for file in _in_folder(path, note, warn) if path.is_dir() else [checked(path)]:
             found.setdefault(file.resolve(), file)
     return [found[key] for key in sorted(found)]
 
@@ -40,15 +41,15 @@ def checked(path: Path) -> Path:
     return path
 
 
-def _in_folder(folder: Path, intake: Intake) -> list[Path]:
+def _in_folder(folder: Path, note: Say, warn: Say) -> list[Path]:
     files: list[Path] = []
     skipped: list[Path] = []
     for parent, folders, names in os.walk(folder, onerror=_raise):
-        folders[:] = sorted(_folders_to_search(Path(parent), folders, intake))
+        folders[:] = sorted(_folders_to_search(Path(parent), folders, note, warn))
         for path in (Path(parent, name) for name in sorted(names) if not name.startswith(".")):
             (skipped if _CLUTTER.fullmatch(path.name) else files).append(checked(path))
     if skipped and folder != locate(DEMO):
-        intake.note(f"not data, so skipped: {', '.join(path.name for path in skipped[:20])}")
+        note(f"not data, so skipped: {', '.join(path.name for path in skipped[:20])}")
     if not files:
         raise InputError(f"{folder}: the folder is empty, or has no data files; check the path")
     return files
@@ -58,7 +59,7 @@ def _raise(error: OSError) -> None:
     raise error
 
 
-def _folders_to_search(parent: Path, names: list[str], intake: Intake) -> list[str]:
+def _folders_to_search(parent: Path, names: list[str], note: Say, warn: Say) -> list[str]:
     """Of an OpenAlex snapshot only the works are read, and in only one of its two forms."""
     names = [name for name in names if not name.startswith((".", "__"))]
     wanted = set(names)
@@ -68,9 +69,7 @@ def _folders_to_search(parent: Path, names: list[str], intake: Intake) -> list[s
         wanted -= {"jsonl"}
     for name in names:
         if (parent / name).is_symlink() and name in wanted:
-            intake.warnings.append(
-                f"{parent / name} is a link, so it was skipped; name it as input"
-            )
+            warn(f"{parent / name} is a link, so it was skipped; name it as input")
         elif name not in wanted:
-            intake.note(f"not needed from the snapshot, so skipped: {name}")
+            note(f"not needed from the snapshot, so skipped: {name}")
     return [name for name in names if name in wanted]

@@ -6,7 +6,7 @@ import re
 from collections.abc import Callable, Sequence
 from typing import NamedTuple
 
-from fuzzyjax.data.decoding import File
+from fuzzyjax.data.files.decoding import File
 
 # A space stands for any run of spaces and tabs.
 _DELIMITERS = "\t;,| "

@@ -7,8 +7,8 @@ import pytest
 import scipy.sparse
 from scipy.sparse.csgraph import connected_components
 
-from fuzzyjax.data import pruning, sorting
 from fuzzyjax.data.load import load
+from fuzzyjax.data.pipeline import pruning, sorting
 from fuzzyjax.errors import InputError
 from fuzzyjax.graph import mapped
 from fuzzyjax.graph.components import components

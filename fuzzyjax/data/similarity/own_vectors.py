@@ -2,32 +2,36 @@
 
 import zipfile
 import zlib
+from collections.abc import Callable
 from pathlib import Path
-from typing import Any
 
 import numpy as np
 import pandas as pd
 import pyarrow as pa
 import pyarrow.compute as pc
 
-from fuzzyjax.data import files, reading, tables
-from fuzzyjax.data.intake import Intake
-from fuzzyjax.data.layout import plain
-from fuzzyjax.data.readers import edges
+from fuzzyjax.data.files import numbers, paths, tables
+from fuzzyjax.data.files.layout import plain
+from fuzzyjax.data.options import Options
+from fuzzyjax.data.readers import articles
 from fuzzyjax.errors import InputError
 
 
-def read(source: Any, ids: pd.Index, intake: Intake) -> np.ndarray:
-    """A row per id. Vectors without ids are taken to be in order; a missing one is all zeros."""
+def read(
+    options: Options, ids: pd.Index, warn: Callable[[str], None]
+) -> tuple[np.ndarray, dict[str, int]]:
+    """A row per id, all zeros if it has no vector, and the counts of what did not match."""
+    source = options["vectors"]
     name = "the vectors" if not isinstance(source, (str, Path)) else str(source)
     if isinstance(source, (str, Path)) and Path(source).suffix.lower() in (".npy", ".npz"):
-        given, vectors = _from_numpy(files.checked(Path(source).expanduser()))
+        given, vectors = _from_numpy(paths.checked(Path(source).expanduser()))
     elif isinstance(source, (str, Path, pd.DataFrame)):
-        given, vectors = _from_table(reading.open_table(source, "vectors", intake))
+        table = articles.open_table(source, "the vectors", options.get("encoding"), warn)
+        given, vectors = _from_table(table)
     else:
         given, vectors = None, np.asarray(source)
     if given is None:
-        return vectors
+        return vectors, {}
     if vectors.ndim != 2 or len(vectors) != len(given) or not given.is_unique:
         raise InputError(f"{name}: an id is repeated or has no vector; give one vector for each id")
     rows = given.get_indexer(ids)
@@ -36,11 +40,12 @@ def read(source: Any, ids: pd.Index, intake: Intake) -> np.ndarray:
             f"{name}: none of the ids is in the input, whose ids look like {ids[0]!r}; "
             "write the ids the same way in both"
         )
-    intake.count("vectors for no article of the input", len(given) - int(np.sum(rows >= 0)))
-    intake.count("articles without a vector", int(np.count_nonzero(rows < 0)))
     ordered = vectors[rows]
     ordered[rows < 0] = 0
-    return ordered
+    return ordered, {
+        "vectors for no article of the input": len(given) - int(np.sum(rows >= 0)),
+        "articles without a vector": int(np.sum(rows < 0)),
+    }
 
 
 def _from_numpy(path: Path) -> tuple[pd.Index | None, np.ndarray]:
@@ -70,7 +75,7 @@ def _from_table(table: tables.Table) -> tuple[pd.Index, np.ndarray]:
         columns = [
             _stacked(x, table.name)
             if pa.types.is_nested(x.type)
-            else edges.numbers(x, piece.place, delimiter)
+            else numbers.parse(x, piece.place, delimiter)
             for x in piece.columns[1:]
         ]
         blocks.append(np.column_stack(columns))

@@ -8,7 +8,7 @@ import numpy as np
 import pandas as pd
 import pytest
 
-from fuzzyjax.data import decoding
+from fuzzyjax.data.files import decoding
 from fuzzyjax.data.load import load
 from fuzzyjax.errors import ClusteringWarning, InputError
 

@@ -4,7 +4,7 @@ import numpy as np
 import pandas as pd
 import scipy.sparse
 
-from fuzzyjax.data.text_neighbours import NEIGHBOURS
+from fuzzyjax.data.similarity.text_neighbours import NEIGHBOURS
 
 # A journal that more articles cite says little about any of them, and is slow to compare.
 MAX_CITING = 2000

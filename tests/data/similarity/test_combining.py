@@ -7,7 +7,7 @@ import pytest
 import scipy.sparse
 from sklearn.neighbors import kneighbors_graph
 
-from fuzzyjax.data import similarity, text_neighbours, text_vectors
+from fuzzyjax.data.similarity import combining, text_neighbours, text_vectors
 from fuzzyjax.errors import InputError
 from fuzzyjax.graph.csr import Csr
 
@@ -33,7 +33,7 @@ def corpus(density=0.06, outside=70):
 
 
 def dense(kind, *arguments, **options):
-    links, factor, _ = similarity.combine(kind, *arguments, **options)
+    links, factor, _ = combining.combine(kind, *arguments, **options)
     matrix = links.rows(0, N).toarray().astype(np.float64)
     assert not matrix.diagonal().any()
     if factor is not None:
@@ -43,13 +43,13 @@ def dense(kind, *arguments, **options):
 
 
 def test_parse():
-    assert similarity.parse(" Citation + 0.5*text+co-citation*2") == {
+    assert combining.parse(" Citation + 0.5*text+co-citation*2") == {
         "citation": 1,
         "text": 0.5,
         "cocitation": 2,
     }
-    assert similarity.needs_references("text+coupling")
-    assert not similarity.needs_references("citation+text")
+    assert combining.needs_references("text+coupling")
+    assert not combining.needs_references("citation+text")
 
 
 @pytest.mark.parametrize(
@@ -57,7 +57,7 @@ def test_parse():
 )
 def test_bad_kinds(kind):
     with pytest.raises(InputError, match="--similarity="):
-        similarity.parse(kind)
+        combining.parse(kind)
 
 
 @pytest.mark.parametrize("kind", ["coupling", "cocitation"])
@@ -73,7 +73,7 @@ def test_fractional_counting_against_sets(kind):
             expected[i, j] += 1 / (sharers[k] - 1) / np.sqrt(len(sets[i]) * len(sets[j]))
     found = dense(kind, articles, citations, references)
     np.testing.assert_allclose(found / found.sum(), expected / expected.sum(), rtol=1e-5)
-    links, factor, _ = similarity.combine(kind, articles, citations, references)
+    links, factor, _ = combining.combine(kind, articles, citations, references)
     assert (links.num_entries, factor.num_columns) == (0, np.sum(sharers > 1))
 
 
@@ -84,15 +84,15 @@ def test_a_sum_gives_each_part_its_share_of_the_weight():
     expected = sum(weights[name] * part / part.sum() for name, part in parts.items())
     found = dense(kind, *corpus())
     np.testing.assert_allclose(found / found.sum(), expected / expected.sum(), rtol=1e-5)
-    assert similarity.combine(kind, *corpus())[2] == kind
+    assert combining.combine(kind, *corpus())[2] == kind
 
 
 def test_the_default_suits_the_input():
     articles, citations, references = corpus()
-    assert similarity.combine(None, articles, citations, references)[2] == "citation+coupling"
-    assert similarity.combine(None, articles, citations, None)[0] is citations
-    assert similarity.combine(None, *corpus(outside=0))[2] == "citation"
-    assert similarity.combine(None, *corpus(density=0.3))[2] == "citation"
+    assert combining.combine(None, articles, citations, references)[2] == "citation+coupling"
+    assert combining.combine(None, articles, citations, None)[0] is citations
+    assert combining.combine(None, *corpus(outside=0))[2] == "citation"
+    assert combining.combine(None, *corpus(density=0.3))[2] == "citation"
 
 
 def test_cited_journals_link_only_the_articles_that_share_no_reference():
@@ -111,21 +111,21 @@ def test_cited_journals_link_only_the_articles_that_share_no_reference():
 
 def test_an_input_without_references():
     empty = corpus(density=0)
-    assert similarity.combine(None, *empty)[2] == "citation"
+    assert combining.combine(None, *empty)[2] == "citation"
     with pytest.raises(InputError, match=r"Full Record and Cited References.*--similarity=text"):
-        similarity.combine("citation+coupling", *empty)
+        combining.combine("citation+coupling", *empty)
     with pytest.warns(UserWarning, match="without citation"):
-        assert similarity.combine("citation+text", *empty)[2] == "text"
+        assert combining.combine("citation+text", *empty)[2] == "text"
 
 
 def test_parts_that_the_input_cannot_give():
     articles, citations, _ = corpus()
     with pytest.raises(InputError, match="without a direction"):
-        similarity.combine("coupling", articles, citations, None)
+        combining.combine("coupling", articles, citations, None)
     with pytest.raises(InputError, match="--metadata"):
-        similarity.combine("text", articles[[]], citations, None)
+        combining.combine("text", articles[[]], citations, None)
     with pytest.raises(InputError, match="does not use text"):
-        similarity.combine("citation", articles, citations, None, text_model="any")
+        combining.combine("citation", articles, citations, None, text_model="any")
 
 
 def test_excluded_articles_and_those_without_text_get_no_links():
@@ -175,7 +175,7 @@ def test_own_vectors_against_scikit_learn(monkeypatch):
 )
 def test_bad_vectors(vectors, message):
     with pytest.raises(InputError, match=message):
-        similarity.combine("text", *corpus(), vectors=vectors)
+        combining.combine("text", *corpus(), vectors=vectors)
 
 
 def test_a_model_is_asked_for_by_name(monkeypatch):

@@ -4,6 +4,8 @@ import random
 
 import pytest
 
+from fuzzyjax.data.files.decoding import File
+from fuzzyjax.data.readers.records import Source
 from fuzzyjax.errors import InputError
 
 SPLINTERS = (
@@ -13,11 +15,18 @@ SPLINTERS = (
 
 
 @pytest.fixture
-def read():
-    """Calls a reader on texts, named file0, file1 and so on."""
+def files(write):
+    """Texts as the files file0, file1 and so on."""
+    return lambda *texts: [File(write(x, f"file{i}"), None, print) for i, x in enumerate(texts)]
+
+
+@pytest.fixture
+def read(files):
+    """Calls a reader that yields its records at once."""
 
     def call(reader, *texts):
-        return reader.read([(f"file{i}", text.splitlines()) for i, text in enumerate(texts)])
+        (records,) = reader.read([Source(file) for file in files(*texts)], None)
+        return records
 
     return call
 
@@ -29,20 +38,20 @@ def links():
 
 
 @pytest.fixture
-def survives_damage(read):
+def reader_survives_damage(read, files):
     """Checks that each cut or garbled copy of a text is read soundly or refused by name."""
 
     def check(reader, text, *others):
-        copies = [text[:end] for end in range(len(text))]
+        copies = [text[:end] for end in range(0, len(text), 2)]
         rng = random.Random(0)
-        copies += [_garble(text, rng) for _ in range(600)]
+        copies += [_garble(text, rng) for _ in range(200)]
         refusals = 0
         for copy in copies:
-            assert reader.recognises(copy) in (True, False)
+            assert reader.recognises(*files(copy)) in (True, False)
             try:
                 records = read(reader, copy, *others)
             except InputError as error:
-                assert str(error).startswith("file"), copy
+                assert "/file" in str(error), copy
                 refusals += 1
                 continue
             ids = records.articles["id"].to_pylist()

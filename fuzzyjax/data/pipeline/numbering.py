@@ -7,12 +7,19 @@ import numpy as np
 import pyarrow as pa
 import pyarrow.parquet as pq
 
-from fuzzyjax.data.intake import MAX_ARTICLES, Intake, as_integers, batches
+from fuzzyjax.data.files.database import batches, scalar
+from fuzzyjax.data.files.tables import as_integers
+from fuzzyjax.data.options import memory_bytes
+from fuzzyjax.data.pipeline.corpus import Corpus
+from fuzzyjax.data.readers.records import FIELDS
 from fuzzyjax.errors import InputError
 
-_KEPT = ("title", "year", "authors", "journal", "abstract", "keywords", "cited_journals")
+MAX_ARTICLES = 2**31 - 1
+_KEPT = (*FIELDS, "cited_journals")
 _BATCH = 1 << 20
 _IN_CACHE = 1 << 15
+# The largest id for which a bitmap is still cheaper than a join.
+_FREE_BITS, _BITS_PER_REFERENCE = 1 << 27, 1024
 # Ids of digits come first, by their value, however long they are. The others follow by code point.
 _CANONICAL = """
     CASE WHEN regexp_full_match(id, '[0-9]+') THEN length(ltrim(id, '0')) END NULLS LAST,
@@ -85,116 +92,114 @@ def _split(ids: np.ndarray) -> Iterator[tuple[slice, np.ndarray, np.ndarray]]:
         yield part, wide >> 6, np.uint64(1) << (wide & 63).view(np.uint64)
 
 
-def complete(intake: Intake) -> Ranks | None:
+def complete(corpus: Corpus) -> Ranks | None:
     """Makes every end of a reference an article, unless the input lists all of its articles."""
-    if intake.is_closed:
+    if corpus.is_closed:
         return None
-    ranks = _ranks(intake)
-    if ranks is not None and not intake.has_articles:
+    ranks = _ranks(corpus)
+    if ranks is not None and not corpus.has_articles:
         return ranks
-    db = intake.db
+    db = corpus.db
     if ranks is None:
         db.execute(f"""CREATE TABLE ends AS SELECT DISTINCT id FROM (
-            SELECT unnest([citing, cited]) AS id FROM ({intake.references("VARCHAR")})
-            UNION ALL SELECT (range + 1)::VARCHAR FROM range({intake.numbered}))""")
+            SELECT unnest([citing, cited]) AS id FROM ({corpus.references("VARCHAR")})
+            UNION ALL SELECT (range + 1)::VARCHAR FROM range({corpus.numbered}))""")
     else:
         db.execute("CREATE TABLE ends (id VARCHAR)")
         for batch in ranks.members():
             db.from_arrow(pa.table(batch)).insert_into("ends")
-    if intake.has_articles:
+    if corpus.has_articles:
         db.execute("INSERT INTO articles BY NAME FROM ends ANTI JOIN articles USING (id)")
         db.execute("DROP TABLE ends")
     else:
         db.execute("ALTER TABLE ends RENAME TO articles")
-    intake.has_articles = True
+    corpus.has_articles = True
     return ranks
 
 
-def number(intake: Intake, ranks: Ranks | None, rule: str | None, tell_outside: bool) -> Numbering:
-    """Numbers the articles.
+def number(corpus: Corpus, ranks: Ranks | None, rule: str | None, tell_outside: bool) -> Numbering:
+    """Numbers the articles, given what `complete` and `cleaning.rule` returned.
 
-    Args:
-      intake: What was read.
-      ranks: What `complete` returned.
-      rule: The SQL that gives an article's code of exclusion.
-      tell_outside: Whether each outside work needs a number of its own.
+    With `tell_outside`, each work outside the input gets a number of its own.
     """
-    if ranks is not None and not intake.has_articles:
+    if ranks is not None and not corpus.has_articles:
         size, articles = ranks.seal(), ranks.members()
     else:
-        size, articles = intake.scalar("SELECT count(*) FROM articles"), _articles(intake, rule)
+        size, articles = scalar(corpus.db, "SELECT count(*) FROM articles"), _articles(corpus, rule)
     if size > MAX_ARTICLES:
-        raise InputError(f"{intake.name} has {size:,} articles; the limit is {MAX_ARTICLES:,}")
-    pairs = _joined(intake, size, tell_outside) if ranks is None else _ranked(intake, ranks)
+        raise InputError(f"{corpus.name} has {size:,} articles; the limit is {MAX_ARTICLES:,}")
+    pairs = _joined(corpus, size, tell_outside) if ranks is None else _ranked(corpus, ranks)
     return Numbering(size, articles, pairs)
 
 
-def _ranks(intake: Intake) -> Ranks | None:
+def _ranks(corpus: Corpus) -> Ranks | None:
     """The set of all ids, if they are whole numbers that lie close enough together."""
-    if intake.largest is None:
+    if corpus.largest is None:
         return None
     listed = np.zeros(0, np.int64)
-    if intake.has_articles:
-        ids = as_integers(pa.table(batches(intake.db.sql("SELECT id FROM articles"), _BATCH))["id"])
+    if corpus.has_articles:
+        ids = as_integers(pa.table(batches(corpus.db.sql("SELECT id FROM articles"), _BATCH))["id"])
         if ids is None:
             return None
         listed = ids.to_numpy()
-    largest = max(intake.largest, intake.numbered, int(listed.max(initial=0)))
-    if largest > min(2 * intake.options.memory, 2**27 + 1024 * intake.num_references):
+    largest = max(corpus.largest, corpus.numbered, int(listed.max(initial=0)))
+    if largest > min(
+        2 * memory_bytes(corpus.options), _FREE_BITS + _BITS_PER_REFERENCE * corpus.num_references
+    ):
         return None
     ranks = Ranks(largest)
     ranks.add(listed)
-    for start in range(0, intake.numbered, _BATCH):
-        ranks.add(np.arange(start, min(start + _BATCH, intake.numbered)) + 1)
-    for part in intake.parts:
+    for start in range(0, corpus.numbered, _BATCH):
+        ranks.add(np.arange(start, min(start + _BATCH, corpus.numbered)) + 1)
+    for part in corpus.parts:
         with pq.ParquetFile(part) as stored:
             for ends in stored.read(["citing", "cited"]).columns:
                 ranks.add(ends.to_numpy())
     return ranks
 
 
-def _ranked(intake: Intake, ranks: Ranks) -> Iterator[Pairs]:
+def _ranked(corpus: Corpus, ranks: Ranks) -> Iterator[Pairs]:
     ranks.seal()
-    intake.close()
-    for part in intake.parts:
+    corpus.db.close()
+    for part in corpus.parts:
         with pq.ParquetFile(part) as stored:
             table = stored.read()
         part.unlink()
-        weights = np.ones(len(table), np.float32) if intake.is_weighted else None
+        weights = np.ones(len(table), np.float32) if corpus.is_weighted else None
         if "weight" in table.column_names:
             weights = table["weight"].to_numpy()
         yield Pairs(ranks.of(table[0].to_numpy()), ranks.of(table[1].to_numpy()), weights)
 
 
-def _order(intake: Intake) -> str:
-    if intake.is_ordered:
+def _order(corpus: Corpus) -> str:
+    if "position" in corpus.columns():
         return "position"
-    return "key" if "key" in intake.columns() else _CANONICAL
+    return "key" if "key" in corpus.columns() else _CANONICAL
 
 
-def _articles(intake: Intake, rule: str | None) -> Iterator[pa.RecordBatch]:
-    columns = ["id", *(name for name in _KEPT if name in intake.columns())]
+def _articles(corpus: Corpus, rule: str | None) -> Iterator[pa.RecordBatch]:
+    columns = ["id", *(name for name in _KEPT if name in corpus.columns())]
     if rule is not None:
         columns.append(f"({rule})::TINYINT AS excluded")
-    query = f"SELECT {', '.join(columns)} FROM articles ORDER BY {_order(intake)}"
-    yield from batches(intake.db.sql(query), 1 << 16)
+    query = f"SELECT {', '.join(columns)} FROM articles ORDER BY {_order(corpus)}"
+    yield from batches(corpus.db.sql(query), 1 << 16)
 
 
-def _joined(intake: Intake, size: int, tell_outside: bool) -> Iterator[Pairs]:
-    db = intake.db
-    key, kind = ("key", "BIGINT") if "key" in intake.columns() else ("id", "VARCHAR")
-    db.execute(f"CREATE VIEW refs AS {intake.references(kind)}")
+def _joined(corpus: Corpus, size: int, tell_outside: bool) -> Iterator[Pairs]:
+    db = corpus.db
+    key, kind = ("key", "BIGINT") if "key" in corpus.columns() else ("id", "VARCHAR")
+    db.execute(f"CREATE VIEW refs AS {corpus.references(kind)}")
     db.execute(f"""CREATE TABLE numbers AS SELECT {key} AS key,
-        (row_number() OVER (ORDER BY {_order(intake)}) - 1)::INTEGER AS number FROM articles""")
-    if tell_outside and intake.is_closed:
+        (row_number() OVER (ORDER BY {_order(corpus)}) - 1)::INTEGER AS number FROM articles""")
+    if tell_outside and corpus.is_closed:
         db.execute(f"""INSERT INTO numbers SELECT cited, row_number() OVER (ORDER BY cited) - 1
             + {size} FROM (SELECT DISTINCT cited FROM refs ANTI JOIN numbers ON cited = key)""")
     query = f"""SELECT coalesce(a.number, {size}), coalesce(b.number, {size})
-        {", weight" if intake.is_weighted else ""} FROM refs
+        {", weight" if corpus.is_weighted else ""} FROM refs
         LEFT JOIN numbers a ON citing = a.key LEFT JOIN numbers b ON cited = b.key"""
     for batch in batches(db.sql(query), _BATCH):
         citing, cited, *weights = (column.to_numpy() for column in batch.columns)
         yield Pairs(citing, cited, weights[0] if weights else None)
-    intake.close()
-    for part in intake.parts:
+    corpus.db.close()
+    for part in corpus.parts:
         part.unlink()

@@ -1,0 +1,1 @@
+"""From bytes to cells: paths, compression, encodings, tables and numbers."""

@@ -1,0 +1,1 @@
+"""What makes two articles alike: citations, shared references or text."""
