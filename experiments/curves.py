@@ -48,7 +48,8 @@ def run(
 ) -> None:
     """`name` is "wos" or "openalex". Step sizes are scaled by `paper_nodes` / N."""
     if input:
-        graph = fuzzyjax.load(input, **{"cleaning": name} | reading)
+        options: dict[str, Any] = {"cleaning": name} | reading
+        graph = fuzzyjax.load(input, **options)
     else:
         graph = fuzzyjax.load(generated(name, scale, Path(graphs or out)).path, **reading)
     size = _size(graph)

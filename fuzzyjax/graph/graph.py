@@ -73,6 +73,12 @@ class Graph:
         return articles["excluded"].notna().to_numpy()
 
     @property
+    def has_text(self) -> bool:
+        """Whether any article has a title, an abstract or keywords."""
+        articles = vars(self)["articles"]
+        return articles is not None and not {"title", "abstract", "keywords"}.isdisjoint(articles)
+
+    @property
     def num_entries(self) -> int:
         """The multiplications in a product of the similarity with one vector."""
         return self.links.num_entries + (0 if self.factor is None else 2 * self.factor.num_entries)

@@ -1,7 +1,6 @@
 """Unit vectors for titles and abstracts: TF-IDF, a sentence-embedding model, or the user's own."""
 
 import functools
-import re
 import sys
 from typing import TypeAlias
 
@@ -9,15 +8,10 @@ import numpy as np
 import pandas as pd
 import scipy.sparse
 
+from fuzzyjax.data.similarity import words
 from fuzzyjax.errors import InputError
 
 Vectors: TypeAlias = np.ndarray | scipy.sparse.csr_array
-
-# Markup, and the copyright notice that ends an abstract, tell of the publisher, not the topic.
-_NOISE = r"</?[a-zA-Z][^<>]{0,80}>|(?:\([cC]\)|©|Copyright) ?(?:19|20)\d\d\b.{0,150}$"
-# Words of two characters or more. Chinese and Japanese have no spaces, so each character counts.
-_UNSPACED = "\u3040-\u30ff\u4e00-\u9fff"
-_WORD = rf"[{_UNSPACED}]|[^\W\d_{_UNSPACED}][^\W_{_UNSPACED}]+"
 
 
 def make(
@@ -56,7 +50,7 @@ def unit(vectors: np.ndarray) -> np.ndarray:
 def _texts(articles: pd.DataFrame) -> pd.Series:
     columns = articles.reindex(columns=["title", "abstract"]).astype("string").fillna("")
     texts = columns["title"] + ". " + columns["abstract"]
-    return texts.str.replace(_NOISE, " ", regex=True).str.strip(". \t\n")
+    return texts.str.replace(words.NOISE, " ", regex=True).str.strip(". \t\n")
 
 
 def _checked(given: np.ndarray, ids: pd.Index) -> np.ndarray:
@@ -77,10 +71,12 @@ def _checked(given: np.ndarray, ids: pd.Index) -> np.ndarray:
 def _tfidf(texts: list[str]) -> scipy.sparse.csr_array:
     from sklearn.feature_extraction.text import TfidfVectorizer
 
-    splitter = TfidfVectorizer(strip_accents="unicode", token_pattern=_WORD, stop_words="english")
-    words, singular = splitter.build_analyzer(), functools.cache(_singular)
+    splitter = TfidfVectorizer(
+        strip_accents="unicode", token_pattern=words.WORD, stop_words="english"
+    )
+    split, singular = splitter.build_analyzer(), functools.cache(words.singular)
     vectorizer = TfidfVectorizer(
-        analyzer=lambda text: map(singular, words(text)),
+        analyzer=lambda text: map(singular, split(text)),
         min_df=2,
         sublinear_tf=True,
         dtype=np.float32,
@@ -89,11 +85,6 @@ def _tfidf(texts: list[str]) -> scipy.sparse.csr_array:
         return scipy.sparse.csr_array(vectorizer.fit_transform(texts))
     except ValueError:  # No word occurs in two texts.
         return scipy.sparse.csr_array((len(texts), 1), dtype=np.float32)
-
-
-def _singular(word: str) -> str:
-    """Roughly: it only has to make "networks" meet "network", and "studies" meet "study"."""
-    return re.sub(r"(?<=..[^su])s$", "", re.sub(r"(?<=..)ies$", "y", word))
 
 
 def _embed(texts: list[str], model: str) -> np.ndarray:
