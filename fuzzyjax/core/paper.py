@@ -13,6 +13,7 @@ from fuzzyjax.core import stiff
 from fuzzyjax.core.objective import Point
 from fuzzyjax.core.reductions import column_sums, gram, inner, times
 from fuzzyjax.core.similarity import Similarity
+from fuzzyjax.core.simplex import as_floats
 
 
 def loss(s: Similarity, x: jax.Array) -> jax.Array:
@@ -25,16 +26,19 @@ def loss(s: Similarity, x: jax.Array) -> jax.Array:
     >>> float(loss(as_similarity([[0, 1], [1, 0]]), jnp.full((2, 2), 0.5)))
     1.0
     """
+    x = as_floats(x)
     return s.squared_norm - 2 * inner(s @ x, x, s.axis) + jnp.sum(gram(x, x, s.axis) ** 2)
 
 
 def gradient(s: Similarity, x: jax.Array) -> jax.Array:
     """-4 (SX - X(X'X)). The C x C matrix X'X is shared by all rows."""
+    x = as_floats(x)
     return -4 * (s @ x - times(x, gram(x, x, s.axis)))
 
 
 def hessian_vector_product(s: Similarity, x: jax.Array, v: jax.Array) -> jax.Array:
     """-4 (SV - V(X'X) - X(X'V + V'X)): the change of the gradient along V."""
+    x, v = as_floats(x), as_floats(v)
     cross = gram(x, v, s.axis)
     return -4 * (s @ v - times(v, gram(x, x, s.axis)) - times(x, cross + cross.T))
 

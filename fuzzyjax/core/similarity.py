@@ -4,9 +4,9 @@ import dataclasses
 import math
 
 import jax
-import jax.numpy as jnp
 
 from fuzzyjax.core import reductions, sparse
+from fuzzyjax.core.simplex import as_floats
 from fuzzyjax.core.sparse import Sparse
 
 
@@ -32,7 +32,7 @@ class Similarity:
     squared_norm: jax.Array | float = math.nan
 
     def __matmul__(self, x: jax.Array) -> jax.Array:
-        x = jnp.asarray(x)
+        x = as_floats(x)
         if x.ndim != 2 or len(x) != len(self.present):
             raise ValueError(f"S has {len(self.present)} rows, so it cannot multiply {x.shape}")
         rest = self.diagonal * x

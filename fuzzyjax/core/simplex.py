@@ -17,19 +17,20 @@ def project_simplex(x: ArrayLike) -> jax.Array:
     >>> project_simplex([[0.75, 0.75], [2.0, 0.0]]).tolist()
     [[0.5, 0.5], [1.0, 0.0]]
     """
-    return _project(_floats(x), 0.0, 1.0)
+    return _project(as_floats(x), 0.0, 1.0)
 
 
 def project_simplex_duchi(x: ArrayLike) -> jax.Array:
     """The same projection by sorting: the paper's Algorithm 1, from Duchi et al. (2008)."""
 
     def project(y: jax.Array) -> jax.Array:
+        y = y - y.max()  # The projection is the same, and huge entries no longer swallow the 1.
         descending = -jnp.sort(-y)
         ranks = jnp.arange(1, len(y) + 1, dtype=y.dtype)
         thresholds = (jnp.cumsum(descending) - 1) / ranks
         return jnp.maximum(y - thresholds[jnp.sum(descending > thresholds) - 1], 0)
 
-    return jnp.vectorize(project, signature="(c)->(c)")(_floats(x))
+    return jnp.vectorize(project, signature="(c)->(c)")(as_floats(x))
 
 
 def project_centred(z: jax.Array) -> jax.Array:
@@ -93,6 +94,7 @@ def _michelot(y: jax.Array, floor: float, total: float) -> jax.Array:
     return jnp.maximum(y - top - tau, floor)
 
 
-def _floats(x: ArrayLike) -> jax.Array:
+def as_floats(x: ArrayLike) -> jax.Array:
+    """Integers and booleans as floats, in which sums and products cannot wrap around."""
     x = jnp.asarray(x)
     return x if jnp.issubdtype(x.dtype, jnp.floating) else x.astype(float)

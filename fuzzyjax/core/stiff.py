@@ -18,6 +18,7 @@ from fuzzyjax.core.reductions import column_sums, gram, inner
 from fuzzyjax.core.simplex import project_centred
 
 _MOST_TRIALS = 30
+_TOLERANCE = 1e-8
 
 
 class _Line(NamedTuple):
@@ -46,7 +47,7 @@ def project(y: jax.Array, step_size: jax.Array, present: jax.Array, axis: str | 
         sums = line.origin + line.length * line.direction
         z = project_centred(y - present * (rate * sums)[None])
         error = column_sums(z, axis) - sums
-        # Rounding in the rows' sums is not for m to mend.
+        # Subtract the mean: rows sum to zero, so it is only rounding error.
         error -= error.mean()
         # `error` is the gradient of a concave dual, so its slope along the line shows an overshoot.
         slope = jnp.sum(error * line.direction)
@@ -54,7 +55,7 @@ def project(y: jax.Array, step_size: jax.Array, present: jax.Array, axis: str | 
         newton = _solve(jnp.eye(num_clusters) + rate * _jacobian(z, present, axis), error)
         onward = _Line(sums, newton, jnp.ones_like(slope), jnp.sum(error * newton))
         line = jax.tree.map(lambda a, b: jnp.where(slope < -line.slope / 2, a, b), back, onward)
-        solved = rate * jnp.sum(error**2) <= 1e-8 * inner(z, z, axis)
+        solved = rate * jnp.sum(error**2) <= _TOLERANCE * inner(z, z, axis)
         return _Search(line, z, search.trials + 1, solved)
 
     # This guess is exact while no membership is zero.

@@ -17,6 +17,8 @@ from fuzzyjax.solvers.stopping import Outcome, residual, rounding
 TOLERANCE = 5e-4
 
 _GROWTH = 1.15
+# What a rejected step does to the multiple. The cut is mild if momentum may have been the cause.
+_CUT, _MILD_CUT = 0.4, 0.7
 _LARGEST_MULTIPLE = 16.0
 _PATIENCE = 8
 
@@ -57,7 +59,7 @@ def step(objective: Objective, state: State, tol: ArrayLike = TOLERANCE) -> tupl
     # The step grows only while the loss could show an overshoot. The fall to first order mostly
     # decides that, as rounding, and so the number of devices, hardly affects it.
     visible = (fall > noise) & (downhill > 4 * step_size * noise)
-    change = jnp.select([visible, accepted, state.t > 2], [_GROWTH, 1.0, 0.7], 0.4)
+    change = jnp.select([visible, accepted, state.t > 2], [_GROWTH, 1.0, _MILD_CUT], _CUT)
     idle = jnp.where(new.loss < state.best, 0, state.idle + (accepted | (step_size == 0)))
     state = State(
         point=new,

@@ -107,3 +107,12 @@ def test_no_buffer_grows_with_entries_times_clusters():
     x = jax.ShapeDtypeStruct((20_001, 32), np.float32)
     compiled = jax.jit(fuzzyjax.gradient).lower(fuzzyjax.as_similarity(matrix), x).compile()
     assert compiled.memory_analysis().temp_size_in_bytes < 4 * matrix.nnz * 32 / 8
+
+
+@pytest.mark.parametrize("dtype", [np.uint8, bool, np.int32])
+def test_whole_number_memberships_count_as_floats(dtype):
+    dense = oracles.random_graph(601, 0)
+    s, x = fuzzyjax.as_similarity(dense), np.eye(2)[np.arange(601) % 2]
+    dense += np.eye(601)
+    assert fuzzyjax.loss(s, x.astype(dtype)) == pytest.approx(oracles.loss(dense, x))
+    np.testing.assert_allclose(fuzzyjax.gradient(s, x.astype(dtype)), 4 * (x @ x.T - dense) @ x)

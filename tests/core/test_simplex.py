@@ -55,3 +55,10 @@ def test_the_stiff_step_solves_its_fixed_point(count):
         z = np.asarray(solve(y, step), float)
         again = oracles.project(y - step * 4 / count * z.sum(0) + 1 / count) - 1 / count
         np.testing.assert_allclose(z, again, atol=2e-3 * min(scale, 1))
+
+
+@pytest.mark.parametrize("project", [project_simplex, project_simplex_duchi])
+@pytest.mark.parametrize("huge", [3e7, 1e30])
+def test_a_huge_entry_takes_everything(project, huge):
+    assert project([huge, 0]).tolist() == [1, 0]
+    assert project([0, huge, huge]).tolist() == [0, 0.5, 0.5]

@@ -74,7 +74,7 @@ def test_a_failed_step_is_named_and_undone(step, outcome):
     state = _init(solvers.gpa, objective, 0.9 / COUNT + 0.1 * x, step)
     end = run(solvers.gpa, objective, state, 9, 0.0)
     assert (end.steps, end.outcome) == (0, Outcome[outcome])
-    np.testing.assert_array_equal(end.state.point.z, state.point.z)
+    jax.tree.map(np.testing.assert_array_equal, end.state.point, state.point)
 
 
 @pytest.mark.parametrize("solver", [solvers.gpa, solvers.fista, solvers.auto])

@@ -14,7 +14,7 @@ import fuzzyjax
 from experiments.footprint import abstract_run
 from fuzzyjax.devices import sharding
 from fuzzyjax.devices.packing import Shape
-from tests.solvers import sharded_cases
+from tests.devices import sharded_cases
 
 ROOT = Path(__file__).parents[2]
 
@@ -33,7 +33,7 @@ def _finish(*processes):
 
 
 def test_four_devices_agree_with_one(tmp_path):
-    process = _launch(["tests.solvers.sharded_cases", tmp_path / "four.npz"], 4)
+    process = _launch(["tests.devices.sharded_cases", tmp_path / "four.npz"], 4)
     expected = sharded_cases.solve_all()
     _finish(process)
     with np.load(tmp_path / "four.npz") as found:
