@@ -23,6 +23,7 @@ from fuzzyjax.optimality.problem import WalkSettings
 from fuzzyjax.status import Status
 
 FORMAT_VERSION = 1
+_POSITION_KEYS = ("walk", "history", "outcome", "stage_starts", "warming", "escapes", "finished")
 
 
 @dataclasses.dataclass
@@ -96,6 +97,7 @@ class Checkpoint:
                 history = np.array(history, float)
                 best = Attempt(self._array("best"), history, Status(status), _walk(walk), stages)
             position["history"] = np.array(position["history"], float).tolist()
+            position = {key: position[key] for key in _POSITION_KEYS}
             return Progress(
                 num_clusters=header["num_clusters"],
                 scores={int(count): score for count, score in header["scores"].items()},

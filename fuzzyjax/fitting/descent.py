@@ -23,13 +23,10 @@ from fuzzyjax.solvers.stopping import Outcome
 from fuzzyjax.status import Status
 
 _SETTLED_WEIGHTS = 2e-3
-_PATIENT_STAGES = 30
-_LOOSENESS = 0.02
+_MOST_STAGES = 60
 _WARM = 0.25
-_WARM_TOLERANCE = 3e-3
 _MOST_ESCAPES = 20
 _CHEAP_SEARCH = 20_000_000
-_FAILED = (Outcome.LOSS_ROSE, Outcome.NON_FINITE)
 
 
 @dataclasses.dataclass
@@ -41,8 +38,6 @@ class Position:
       history: The loss, less its constant, at the start and after each step.
       outcome: That of the last step.
       stage_starts: The steps taken before each stage.
-      change: How log b changed before this stage, unless it is the first.
-      damping: The part of each change that is made. It shrinks if b swings or will not settle.
       warming: Whether a is still lowered, for a start that knows nothing of the graph.
       escapes: The number of saddles left.
       finished: Whether no stage follows.
@@ -52,8 +47,6 @@ class Position:
     history: list[float] = dataclasses.field(default_factory=list)
     outcome: int = Outcome.RUNNING
     stage_starts: list[int] = dataclasses.field(default_factory=list)
-    change: list[float] = dataclasses.field(default_factory=list)
-    damping: float = 1.0
     warming: bool = False
     escapes: int = 0
     finished: bool = False
@@ -105,14 +98,13 @@ class Descent:
             self.setting.objective(position.walk),
             self.state,
             shards.replicate(min(most_steps, self.options.max_iter - position.steps), np.int32),
-            shards.replicate(self._tolerance()),
+            shards.replicate(self.options.tol),
             static_broadcasted_argnums=0,
             donate_argnums=2,
         )
         self.state, position.outcome = run.state, int(first(run.outcome))
         position.history += first(run.history)[: first(run.steps)].tolist()
-        sequels = (self._reweigh, self._leave_saddle)[:: -1 if position.warming else 1]
-        if position.outcome != Outcome.RUNNING and any(begin() for begin in sequels):
+        if position.outcome != Outcome.RUNNING and (self._leave_saddle() or self._reweigh()):
             position.outcome = Outcome.RUNNING
         at_limit = position.steps >= self.options.max_iter
         position.finished = position.outcome != Outcome.RUNNING or at_limit
@@ -134,11 +126,6 @@ class Descent:
     def product(self, z: jax.Array) -> jax.Array:
         return self.setting.shards.call(_multiply, self.setting.objective(self.position.walk), z)
 
-    def point(self) -> tuple[jax.Array, jax.Array]:
-        """Z and its product."""
-        point = self.state.point
-        return point.z, self.product(point.z) if self.position.outcome in _FAILED else point.product
-
     def _begin_stage(self, z: jax.Array, product: jax.Array) -> float:
         shards, step_size = self.setting.shards, self.options.step_size
         self.state = None
@@ -154,44 +141,15 @@ class Descent:
         self.position.stage_starts.append(max(self.position.steps, 0))
         return float(first(self.state.point.loss))
 
-    def _tolerance(self) -> float:
-        """While b is far off, a stage need not be solved closely."""
-        position = self.position
-        if position.walk is None or self.options.solver != "auto":
-            return self.options.tol
-        if position.warming:
-            return max(self.options.tol, _WARM_TOLERANCE)
-        change = np.sqrt(np.mean(np.square(position.change or 1.0)))
-        return max(self.options.tol, _LOOSENESS * float(change))
-
     def _reweigh(self) -> bool:
         """Begins a stage with fresh weights, unless they have settled."""
-        position, walk = self.position, self.position.walk
-        steps = position.steps - position.stage_starts[-1]
-        if (
-            walk is None
-            or position.outcome == Outcome.NON_FINITE
-            or not (steps or position.warming)
-        ):
+        position, point = self.position, self.state.point
+        walk = position.walk and next_constants(position, self._weights(position.walk, point.z))
+        if walk is None:
             return False
-        change = np.log(self._weights(walk, self.state.point.z) / walk.weights)
-        if position.damping < _SETTLED_WEIGHTS:
-            change *= 0
-        # Either b has hardly moved, or its last move left the memberships where they were.
-        settled = np.abs(change).max() <= _SETTLED_WEIGHTS or (steps == 1 and position.change)
-        if settled and not position.warming and self._tolerance() <= self.options.tol:
-            return False
-        last = np.array(position.change or 0 * change)
-        if change @ last < -0.5 * (last @ last) or len(position.stage_starts) > _PATIENT_STAGES:
-            position.damping *= 0.7
-        change *= position.damping if np.abs(change).max() > _SETTLED_WEIGHTS else 0
-        position.change = change.tolist()
-        z, product = self.point()
-        strength = walk.strength / (_WARM if position.warming else 1)
-        position.walk = walk._replace(strength=strength, weights=walk.weights * np.exp(change))
-        position.warming = False
+        position.walk, position.warming = walk, False
         # Earlier stages are shifted to join up with this one, so the history is one descent.
-        shift = self._begin_stage(z, product) - position.history[-1]
+        shift = self._begin_stage(point.z, point.product) - position.history[-1]
         position.history = [loss + shift for loss in position.history]
         return True
 
@@ -200,31 +158,32 @@ class Descent:
         return cluster_weights(first(shares).astype(np.float64))
 
     def _leave_saddle(self) -> bool:
-        """Begins a stage below this point, if a search finds that it is a saddle.
-
-        On a large graph the search costs as much as the solve, so it waits for a sign of one.
-        """
+        """Begins a stage below this point, if a search is cheap and finds it a saddle."""
         position, setting = self.position, self.setting
         if self.options.solver != "auto" or position.outcome != Outcome.CONVERGED:
             return False
-        count, cheap = setting.num_clusters, self.work <= _CHEAP_SEARCH
-        suspect = bool(twins(first(self.state.point.gram), 1e-3))
-        if position.escapes >= _MOST_ESCAPES + count or not (cheap or suspect):
+        count = setting.num_clusters
+        if position.escapes >= _MOST_ESCAPES + count or self.work > _CHEAP_SEARCH:
             return False
         x = setting.shards.gather(self.state.point.z).astype(np.float64) + 1 / count
-        better = escape(setting.problem(position.walk), x, thorough=suspect)
+        better = escape(setting.problem(position.walk), x, thorough=False)
         if better is None:
             return False
         z = setting.start(better, 0)
         position.history[-1] = self._begin_stage(z, self.product(z))
-        position.escapes, position.change = position.escapes + 1, []
+        position.escapes += 1
         return True
 
 
-def twins(gram: np.ndarray, tolerance: float) -> list[tuple[int, int]]:
-    """The pairs of columns whose squared distance is within `tolerance` of their squared norms."""
-    norms = gram.diagonal()[:, None] + gram.diagonal()
-    return [(k, m) for k, m in np.argwhere(np.triu(norms - 2 * gram <= tolerance * norms, 1))]
+def next_constants(position: Position, weights: np.ndarray) -> WalkSettings | None:
+    """The constants of the next stage, given b at the end of this one, or None to stop."""
+    walk, stages = position.walk, position.stage_starts
+    if walk is None or position.outcome == Outcome.NON_FINITE or len(stages) > _MOST_STAGES:
+        return None
+    if position.warming:
+        return walk._replace(strength=walk.strength / _WARM, weights=weights)
+    settled = np.abs(np.log(weights / walk.weights)).max() <= _SETTLED_WEIGHTS
+    return None if settled or position.steps <= stages[-1] + 1 else walk._replace(weights=weights)
 
 
 def _multiply(objective: Objective, z: jax.Array) -> jax.Array:

@@ -4,7 +4,7 @@ from typing import NamedTuple
 
 import numpy as np
 
-from fuzzyjax.fitting.descent import Descent, twins
+from fuzzyjax.fitting.descent import Descent
 from fuzzyjax.optimality.problem import WalkSettings
 from fuzzyjax.status import Status
 
@@ -26,7 +26,7 @@ class Attempt(NamedTuple):
 def finish(descent: Descent) -> Attempt:
     """Frees the descent's state."""
     setting, position = descent.setting, descent.position
-    z, product = map(setting.shards.gather, descent.point())
+    z, product = map(setting.shards.gather, descent.state.point[:2])
     descent.state = None
     count, history = z.shape[1], np.array(position.history)
     x = np.empty(z.shape)
@@ -66,7 +66,9 @@ def doubts(attempt: Attempt, placed: np.ndarray) -> list[str]:
         found.append(
             f"empty clusters, which are no article's strongest: {_listed(empty)}; {remedy}"
         )
-    if pairs := [f"{k + 1} and {m + 1}" for k, m in twins(gram, _DUPLICATE)]:
+    norms = gram.diagonal()[:, None] + gram.diagonal()
+    twins = np.argwhere(np.triu(norms - 2 * gram <= _DUPLICATE * norms, 1))
+    if pairs := [f"{k + 1} and {m + 1}" for k, m in twins]:
         found.append(
             f"duplicate clusters, with nearly the same members: {_listed(pairs)}; {remedy}"
         )
