@@ -3,7 +3,7 @@
 import json
 import math
 import shutil
-from collections.abc import Iterator
+from collections.abc import Callable, Iterator, Sequence
 from pathlib import Path
 from typing import NamedTuple
 
@@ -25,7 +25,7 @@ class Generated(NamedTuple):
 
     Attributes:
       path: The folder to give to `fuzzyjax.load`.
-      labels: The planted cluster of each row of the graph.
+      labels: The planted cluster of each row of the graph; for nested topics, a column a level.
       facts: `nodes`, `edges`, `prepare_seconds` and `prepare_peak_gib`.
     """
 
@@ -39,11 +39,30 @@ def generated(kind: str, scale: float, folder: Path) -> Generated:
 
     It is kept in `folder`, where a later call finds it. No scale gives under about 1,000 nodes.
     """
+    _check_scale(scale)
+    return _kept(folder / f"{kind}-{scale:g}", lambda: _edges(kind, scale))
+
+
+def nested(counts: Sequence[int], scale: float, home: Path) -> Generated:
+    """Nested topics at `scale` times OpenAlex's size, kept in `home`."""
+    _check_scale(scale)
+    nodes, edges = (round(scale * full) for full in synthetic.OPENALEX_SIZE)
+    try:
+        return _kept(home, lambda: synthetic.nested_edges(nodes, edges, counts))
+    except ValueError as error:
+        raise InputError(f"{error}; raise --scale, or change --topics") from None
+
+
+def _check_scale(scale: float) -> None:
     if not 0 < scale < math.inf:
         raise InputError(f"scale is {scale}; give a positive number, 1 for the paper's size")
-    home = folder / f"{kind}-{scale:g}"
+
+
+def _kept(
+    home: Path, generate: Callable[[], tuple[Iterator[synthetic.Edges], np.ndarray]]
+) -> Generated:
     if not (home / "facts.json").exists():
-        _make(*_edges(kind, scale), home)
+        _make(*generate(), home)
     facts = json.loads((home / "facts.json").read_text())
     return Generated(home / "graph", np.load(home / "labels.npy", mmap_mode="r"), facts)
 
