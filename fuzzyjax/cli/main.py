@@ -13,6 +13,7 @@ from fuzzyjax.version import __version__
 # Each is a module of this package with a docstring for --help, `define_flags` and `run`.
 _COMMANDS = {
     "cluster": "give each article its membership in every cluster",
+    "fetch": "save the works of an OpenAlex search in a folder",
     "inspect": "show what was read, matched and dropped",
     "prepare": "turn input of any size into a memory-mapped graph",
     "certify": "say how good a result is",
