@@ -3,13 +3,14 @@
 Gives each article its membership in every cluster. INPUT is files, folders, or the word demo.
 """
 
+import contextlib
 import inspect
 import json
-from collections.abc import Sequence
+import sys
+from collections.abc import Iterator, Sequence
 from pathlib import Path
 from typing import Any
 
-import jax
 from absl import flags
 
 from fuzzyjax.analysis.summary import describe
@@ -19,7 +20,9 @@ from fuzzyjax.errors import InputError
 from fuzzyjax.fitting import checkpoint
 from fuzzyjax.fitting.fit import fit
 from fuzzyjax.fitting.options import STARTS, Options
+from fuzzyjax.graph.graph import Graph
 from fuzzyjax.report import folder
+from fuzzyjax.result import Result
 from fuzzyjax.status import Status
 
 CHECKPOINT = "checkpoint.npz"
@@ -46,6 +49,7 @@ _FIT_FLAGS: dict[str, tuple[Any, str]] = {
     "devices": (flags.DEFINE_integer, "How many devices to shard over. Default: all."),
 }
 _EXIT_CODES = {Status.INTERRUPTED: 130, Status.NON_FINITE: 1}
+_RESUME_ADVICE = "To go on, give the same command with --resume."
 
 
 def define_flags(values: flags.FlagValues) -> None:
@@ -59,52 +63,33 @@ def define_flags(values: flags.FlagValues) -> None:
     seconds = defaults["checkpoint_seconds"]
     flags.DEFINE_float("checkpoint_seconds", seconds, "The time between checkpoints.", **own)
     flags.DEFINE_bool("resume", False, "Go on from the checkpoint in the result's folder.", **own)
+    flags.DEFINE_bool("quiet", False, "Print only warnings and errors.", **own)
     processes.define_flags(values)
     inputs.define_flags(values)
 
 
 def run(values: flags.FlagValues, paths: Sequence[str]) -> int:
     paths, out = inputs.required("cluster", paths), Path(values.out).expanduser()
-    options = _fit_options(values)
-    source = {
-        "inputs": [
-            path if path == "demo" else str(Path(path).expanduser().absolute()) for path in paths
-        ],
-        "options": inputs.options(values),
-        "fit": dict(options),
-    }
-    earlier = _summary(out) if values.resume else {}
-    unfinished = (out / CHECKPOINT).exists() or earlier.get("status") == Status.INTERRUPTED
-    overwrite = values.overwrite or (values.resume and unfinished)
-    if overwrite or earlier.get("source") != source:
+    options, reading = _fit_options(values), inputs.options(values)
+    source = {"inputs": [_absolute(path) for path in paths], "options": reading, "fit": options}
+    earlier = _summary(out)
+    overwrite = _may_overwrite(values, out, earlier)
+    is_repeat = values.resume and not overwrite and earlier.get("source") == source
+    if not is_repeat:
         folder.check_destination(out, overwrite)
     processes.join(values)
     with inputs.plain_warnings():
-        graph = load(paths, **source["options"])  # type: ignore[arg-type]
-        if earlier and not overwrite:
+        graph = load(paths, **reading)
+        if is_repeat:
             if earlier.get("fingerprint") != graph.fingerprint:
                 raise InputError(f"{out} holds the result of another graph; add --overwrite")
-            print(f"This run has finished already. Its result is in {out}")
+            _say(values, f"This run has finished already. Its result is in {out}")
             return 0
-        if values.init not in STARTS:
-            options["init"] = start_file.read(Path(values.init).expanduser(), graph)
-        if values.overwrite and not values.resume:
-            checkpoint.remove(out / CHECKPOINT)
-        result = fit(
-            graph,
-            **options,
-            checkpoint=out / CHECKPOINT,
-            checkpoint_seconds=values.checkpoint_seconds,
-            resume=values.resume,
-            progress=True,
-        )
-        if jax.process_index() == 0:
-            result.save(out, overwrite=overwrite, source=source)
-            print(f"{describe(result)}\n\nOpen {out / 'report.html'}")
-            if result.status == Status.INTERRUPTED:
-                print("To go on, give the same command with --resume.")
-            else:
-                checkpoint.remove(out / CHECKPOINT)
+        with _advising_resume(out):
+            result = _fit(graph, options, values, out / CHECKPOINT)
+            if processes.leave():
+                result.save(out, overwrite=overwrite, source=source)
+                _conclude(result, values, out)
     return _EXIT_CODES.get(result.status, 0)
 
 
@@ -118,6 +103,60 @@ def _fit_options(values: flags.FlagValues) -> dict[str, Any]:
     start: dict[str, Any] = {} if values.init in STARTS else {"init": ()}
     Options(**options | start)
     return options
+
+
+def _absolute(path: str) -> str:
+    return path if path == "demo" else str(Path(path).expanduser().absolute())
+
+
+def _may_overwrite(values: flags.FlagValues, out: Path, earlier: dict[str, Any]) -> bool:
+    """Resuming replaces the result of the unfinished run. Without a flag, that run is kept."""
+    unfinished = (out / CHECKPOINT).exists() or earlier.get("status") == Status.INTERRUPTED
+    if unfinished and not (values.resume or values.overwrite):
+        raise InputError(
+            f"{out} holds an unfinished run; add --resume to go on with it, or --overwrite to "
+            "discard it"
+        )
+    return values.overwrite or unfinished
+
+
+def _fit(graph: Graph, options: dict[str, Any], values: flags.FlagValues, path: Path) -> Result:
+    if values.init not in STARTS:
+        options = options | {"init": start_file.read(Path(values.init).expanduser(), graph)}
+    if values.overwrite and not values.resume:
+        checkpoint.remove(path)
+    return fit(
+        graph,
+        **options,
+        checkpoint=path,
+        checkpoint_seconds=values.checkpoint_seconds,
+        resume=values.resume,
+        progress=not values.quiet,
+    )
+
+
+@contextlib.contextmanager
+def _advising_resume(out: Path) -> Iterator[None]:
+    """For a Ctrl-C that leaves a checkpoint but no result."""
+    try:
+        yield
+    except KeyboardInterrupt:
+        if (out / CHECKPOINT).exists():
+            print(_RESUME_ADVICE, file=sys.stderr)
+        raise
+
+
+def _conclude(result: Result, values: flags.FlagValues, out: Path) -> None:
+    if result.status != Status.INTERRUPTED:
+        checkpoint.remove(out / CHECKPOINT)
+    _say(values, f"{describe(result)}\n\nOpen {out / 'report.html'}")
+    if result.status == Status.INTERRUPTED:
+        print(_RESUME_ADVICE)
+
+
+def _say(values: flags.FlagValues, text: str) -> None:
+    if not values.quiet:
+        print(text)
 
 
 def _summary(out: Path) -> dict[str, Any]:

@@ -1,9 +1,13 @@
 """Chooses the command, parses its flags, and turns users' mistakes into one message."""
 
+import contextlib
 import importlib
+import io
+import signal
 import sys
 import textwrap
-from collections.abc import Callable, Sequence
+import threading
+from collections.abc import Callable, Iterator, Sequence
 
 from absl import flags
 
@@ -29,8 +33,12 @@ def main(argv: Sequence[str] | None = None) -> int:
 
 def report_mistakes(program: str, action: Callable[[], int | None]) -> int:
     """Calls `action` and returns an exit code, printing a user's mistake without a traceback."""
+    if isinstance(sys.stdout, io.TextIOWrapper) and sys.stdout.errors != "backslashreplace":
+        # A label may have letters that the terminal's encoding, such as cp1252, lacks.
+        sys.stdout.reconfigure(errors="backslashreplace")
     try:
-        return action() or 0
+        with _sigterm_as_ctrl_c():
+            return action() or 0
     except (InputError, flags.Error, OSError) as error:
         print(f"{program}: {error}", file=sys.stderr)
         return 2
@@ -52,10 +60,23 @@ def parse(values: flags.FlagValues, arguments: Sequence[str], usage: str) -> lis
     return None
 
 
+@contextlib.contextmanager
+def _sigterm_as_ctrl_c() -> Iterator[None]:
+    """A scheduler's request to stop then removes temporary files, and ends with a message."""
+    if threading.current_thread() is not threading.main_thread():
+        yield
+        return
+    previous = signal.signal(signal.SIGTERM, signal.default_int_handler)
+    try:
+        yield
+    finally:
+        signal.signal(signal.SIGTERM, previous or signal.SIG_DFL)
+
+
 def _dispatch(arguments: list[str]) -> int | None:
     if not arguments or arguments[0] in _HELP:
         print("Usage: fuzzyjax COMMAND INPUT... [FLAGS]\n")
-        print("\n".join(f"  {name}  {purpose}" for name, purpose in _COMMANDS.items()))
+        print("\n".join(f"  {name:9}{purpose}" for name, purpose in _COMMANDS.items()))
         print("\nTry: fuzzyjax cluster demo --clusters=8 --out=result")
         print("Each command lists its flags with --help.")
         return None

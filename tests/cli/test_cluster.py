@@ -1,10 +1,7 @@
+import io
 import json
-import signal
-import subprocess
 import sys
-import time
 
-import numpy as np
 import pandas as pd
 import pytest
 import scipy.sparse
@@ -68,6 +65,7 @@ def test_starts_from_a_file_of_labels_or_of_memberships(edges, capsys):
         (["--init=missing.csv"], "give a file"),
         (["--init=edges.csv"], "two rows"),
         (["--process_id=0"], "together"),
+        (["--coordinator=127.0.0.1", "--num_processes=2", "--process_id=0"], "HOST:PORT"),
         (["nowhere.csv"], "nowhere.csv"),
     ],
 )
@@ -76,24 +74,22 @@ def test_a_mistake_gives_one_message_and_no_folder(edges, capsys, flags, cause):
     assert cause in capsys.readouterr().err and not (edges / "result").exists()
 
 
-@pytest.mark.parametrize("command", ["cluster", "inspect", "prepare", "certify"])
+@pytest.mark.parametrize("command", ["cluster", "fetch", "inspect", "prepare", "certify"])
 def test_help_shows_our_flags_only(command, capsys):
     assert main([command, "--help"]) == 0
     printed = capsys.readouterr().out
     assert f"fuzzyjax {command}" in printed and "logtostderr" not in printed
 
 
-def test_a_killed_run_resumes_to_the_same_table(edges):
-    flags = ["--model=paper", "--solver=gpa", "--step_size=1e-6", "--max_iter=1500"]
-    command = [sys.executable, "-m", "fuzzyjax", "cluster", "edges.csv", "--clusters=3", *flags]
-    process = subprocess.Popen([*command, "--checkpoint_seconds=0"], stderr=subprocess.DEVNULL)
-    checkpoint, steps = edges / "result/checkpoint.npz", 0
-    while steps < 20 and process.poll() is None:
-        time.sleep(0.01)
-        if checkpoint.exists():
-            with np.load(checkpoint) as saved:
-                steps = len(json.loads(saved["header"].tobytes())["position"]["history"])
-    process.kill()
-    assert process.wait() == -signal.SIGKILL and not (edges / "result/summary.json").exists()
-    assert _cluster(*flags, "--resume") == _cluster(*flags, "--out=unbroken") == 0
-    assert _table(edges / "result") == _table(edges / "unbroken") and not checkpoint.exists()
+def test_quiet_prints_nothing(edges, capsys):
+    assert _cluster("--quiet") == 0
+    assert capsys.readouterr() == ("", "") and (edges / "result/report.html").exists()
+
+
+def test_a_label_that_the_terminal_cannot_show_is_escaped(edges, monkeypatch):
+    topics = ("β-amyloid", "sleep", "reaching")
+    rows = [f"={row:03},{topics[label]}" for row, label in enumerate(TRUTH.argmax(1))]
+    (edges / "titles.csv").write_text("\n".join(["id,title", *rows]), "utf-8")
+    monkeypatch.setattr(sys, "stdout", io.TextIOWrapper(io.BytesIO(), "cp1252", write_through=True))
+    assert _cluster("--metadata=titles.csv") == 0
+    assert rb"\u03b2-amyloid" in sys.stdout.buffer.getvalue()

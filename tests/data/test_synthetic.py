@@ -51,3 +51,25 @@ def test_a_generated_graph_has_its_labels_in_row_order_and_is_kept(tmp_path):
     assert made.facts["edges"] == joined(synthetic.two_cluster_edges(0.002)[0]).shape[1]
     assert generated("artificial", 0.002, tmp_path).facts == made.facts
     assert not list(tmp_path.rglob("*.parquet"))
+
+
+def test_nested_topics_nest_and_half_of_the_citations_leave(monkeypatch):
+    monkeypatch.setattr(synthetic, "_EDGES_PER_BLOCK", 50_000)
+    blocks, labels = synthetic.nested_edges(20_001, 200_000, (3, 9, 40))
+    ends = joined(blocks)
+    pairs = ends.min(axis=0) * np.int64(len(labels)) + ends.max(axis=0)
+    assert len(np.unique(pairs)) == len(pairs) == 200_000 and np.all(ends[0] != ends[1])
+    assert [len(np.unique(level)) for level in labels.T] == [3, 9, 40]
+    assert len(np.unique(labels, axis=0)) == 40 and len(np.unique(labels[:, :2], axis=0)) == 9
+    leaving = (labels[ends[0]] != labels[ends[1]]).mean(axis=0)
+    assert leaving == pytest.approx([0.04, 0.16, 0.5], abs=0.025)
+    sizes, degrees = np.bincount(labels[:, -1]), np.bincount(ends.ravel())
+    assert sizes.max() > 8 * sizes.min() and degrees.max() > 10 * np.median(degrees)
+    assert np.mean(labels[1:, -1] == labels[:-1, -1]) < 0.1
+
+
+def test_block_graph_has_the_links_asked_for():
+    matrix, labels = synthetic.block_graph([3000, 1000], 10, 4)
+    to_blocks = matrix @ np.eye(2)[labels]
+    assert to_blocks[labels == 0].mean(axis=0) == pytest.approx([13, 1], abs=0.25)
+    assert to_blocks[labels == 1].mean(axis=0) == pytest.approx([3, 11], abs=0.25)
