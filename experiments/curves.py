@@ -57,7 +57,8 @@ def run(
     title = f"{origin}: {size:,} articles, {graph.links.num_entries // 2:,} edges"
     record = Record(out)
     record.note(f"{title}. C = {clusters}. The paper's steps are scaled by {paper_nodes:,} / N.")
-    rows, histories = [], {}
+    rows = []
+    histories: dict[str, Any] = {}
     for curve in curves:
         step_size = curve.step_size and curve.step_size * paper_nodes / size
         steps = curve.steps if full else min(curve.steps, max_iter)
