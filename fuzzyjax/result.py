@@ -1,27 +1,58 @@
-"""What `fit` returns."""
+"""What `fit` returns.
+
+The tables and the report bring in pandas, PyArrow, Jinja and Matplotlib, which take longer to
+import than a small fit takes to run. So the methods that need them import them.
+"""
 
 import os
 from pathlib import Path
-from typing import Any
+from typing import TYPE_CHECKING, Any
 
-import pandas as pd
-
-from fuzzyjax.analysis import archive, tables
 from fuzzyjax.analysis.clustering import Clustering
-from fuzzyjax.report import folder, page, saving
+from fuzzyjax.report import folder
+
+if TYPE_CHECKING:
+    import pandas as pd
 
 
 class Result(Clustering):
-    """A fuzzy clustering of a graph. `Clustering` describes its attributes."""
+    """A fuzzy clustering of a graph. With levels, it is the finest one.
 
-    def to_frame(self) -> pd.DataFrame:
-        """The columns of memberships.csv, unrounded, with one row per article."""
+    Attributes:
+      graph: The graph that was clustered.
+      sparse_memberships: N x C, rows in the order of `graph.ids`, empty for an unplaced article.
+      memberships: The same as a dense float64 array, in which every row sums to 1.
+      labels: Each article's strongest cluster, from 0, and -1 for an unplaced article.
+      unplaced: For each article, the reason that it belongs to no cluster, or a missing value.
+      placed_by_text: For each article, whether its text placed it and not its links; or None.
+      levels: The results of all levels, coarsest first. A coarser level's memberships are sums of
+        the finest, and its loss, history and status are those of the finest.
+      parents: For each cluster, its cluster in the level above, from 0. None at the top.
+      stability: For each cluster, from 0 to 1, how well it comes back in other runs.
+      hierarchy: For each level, its clusters' parents, stability and given names.
+      candidates: N x K, the clusters that each article could join, or -1. None if it could any.
+      loss: The objective at `memberships`.
+      history: The loss at the start and after each step.
+      iterations: The number of steps on the full graph.
+      status: Why the solver stopped.
+      seconds: The time that `fit` took.
+      options: The options of `fit`, with the settings that it derived, as JSON values.
+      scores: With `num_clusters="auto"`, the score of each number tried; higher is better.
+      warnings: What `fit` warned about.
+    """
+
+    def to_frame(self) -> "pd.DataFrame":
+        """The rows and columns of memberships.csv, unrounded."""
+        from fuzzyjax.analysis import tables
+
         frame = tables.membership_table(self).to_pandas()
         frame["id"] = self.graph.ids
         return frame.astype({name: "Int64" for name in ("cluster", "year") if name in frame})
 
-    def cluster_frame(self) -> pd.DataFrame:
-        """The columns of clusters.csv, with one row per cluster."""
+    def cluster_frame(self) -> "pd.DataFrame":
+        """The columns of clusters.csv, with one row for each cluster of each level."""
+        from fuzzyjax.analysis import tables
+
         return tables.cluster_table(self).to_pandas()
 
     def save(
@@ -38,6 +69,8 @@ class Result(Clustering):
           overwrite: Replace an earlier result in `directory`.
           source: Where the graph came from, as JSON values to record in summary.json.
         """
+        from fuzzyjax.report import saving
+
         saving.save(self, Path(directory).expanduser(), overwrite, source)
 
     def __repr__(self) -> str:
@@ -47,6 +80,8 @@ class Result(Clustering):
         )
 
     def _repr_html_(self) -> str:
+        from fuzzyjax.report import page
+
         return page.notebook_html(self)
 
 
@@ -58,4 +93,6 @@ def load_result(directory: str | os.PathLike[str]) -> Result:
     Raises:
       InputError: If the folder holds no whole result, or one from a newer fuzzyjax.
     """
+    from fuzzyjax.analysis import archive
+
     return Result(**archive.read(folder.whole_archive(Path(directory).expanduser())))

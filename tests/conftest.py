@@ -4,6 +4,7 @@ import pytest
 import scipy.sparse
 from scipy.sparse.csgraph import connected_components
 
+from fuzzyjax.analysis.clustering import Level
 from fuzzyjax.graph.csr import Csr
 from fuzzyjax.graph.graph import Graph
 from fuzzyjax.result import Result
@@ -47,7 +48,8 @@ def _result(graph, x, unplaced=(), **fields):
         "scores": {},
         "warnings": (),
     }
-    return Result(graph, np.array(x, float), pd.Categorical(reasons), **defaults | fields)
+    x = x if scipy.sparse.issparse(x) else np.array(x, float)
+    return Result(graph, x, pd.Categorical(reasons), **defaults | fields)
 
 
 def _fields(ids=None, titles=None, **fields):
@@ -65,6 +67,47 @@ def _fields(ids=None, titles=None, **fields):
         year=pd.array([*(2000 + i % 4 for i in range(37)), None, 1950], "Int64"),
     )
     return _result(graph, x, unplaced=[38], **fields)
+
+
+def _nested():
+    """Two fields of two topics of ten articles each, in sparse float32.
+
+    Row 40 is shared by topics 1 and 3; row 41 is strongest in topic 3 but in field 1; row 42 was
+    placed by its text; and row 43 is unplaced.
+    """
+    links = np.zeros((44, 44))
+    links[:40, :40] = np.kron(np.eye(4), np.ones((10, 10))) - np.eye(40)
+    links[40, [0, 1, 20, 21]] = links[41, [2, 12, 22]] = links[42, 43] = 1
+    x = [*np.repeat(np.eye(4), 10, axis=0), [0.6, 0, 0.4, 0], [0.3, 0.3, 0.4, 0], [0, 0.5, 0, 0.5]]
+    topics = ["Ocean: coral reef", "Ocean: tides", "Galaxy: black hole", "Galaxy: dark matter"]
+    graph = _graph(
+        np.maximum(links, links.T),
+        ids=[f"W{i:02}" for i in range(44)],
+        title=[*np.repeat(topics, 10).tolist(), "Between", "Spread", "By text", "Alone"],
+        year=[2000 + i % 4 for i in range(44)],
+        doi=[f"10.1000/w{i}" for i in range(43)] + [None],
+        journal=["Sea Letters"] * 20 + ["Sky Letters"] * 20 + ["Everything"] * 4,
+        authors=[f"Author {i // 10}; Author 9" for i in range(44)],
+        countries=["Chile"] * 10 + ["Chile; Japan"] * 20 + [None] * 14,
+        cited_by=pd.array([*range(43), None], "Int64"),
+    )
+    hierarchy = (
+        Level(None, np.array([0.9, 0.8]), np.zeros(2, bool)),
+        Level(np.array([0, 0, 1, 1]), np.array([0.95, 0.7, 0.3, 0.9]), np.arange(4) == 3),
+    )
+    return _result(
+        graph,
+        scipy.sparse.csr_array(np.array([*x, [0] * 4], np.float32)),
+        unplaced=[43],
+        hierarchy=hierarchy,
+        candidates=np.tile(np.arange(4, dtype=np.int16), (44, 1)),
+        placed_by_text=np.arange(44) == 42,
+    )
+
+
+@pytest.fixture(scope="session")
+def nested():
+    return _nested()
 
 
 @pytest.fixture(scope="session")

@@ -2,13 +2,12 @@
 
 from typing import Any
 
+from fuzzyjax.analysis.archive import FORMAT_VERSION
 from fuzzyjax.analysis.clustering import Clustering
 from fuzzyjax.analysis.lookup import shorten
 from fuzzyjax.analysis.overview import overview
 from fuzzyjax.json_values import plain
 from fuzzyjax.version import __version__
-
-FORMAT_VERSION = 1
 
 _LISTED_CLUSTERS = 20
 

@@ -8,7 +8,7 @@ import pytest
 
 import fuzzyjax
 from fuzzyjax import InputError, load_result
-from fuzzyjax.analysis import archive
+from fuzzyjax.analysis import archive, archived_graph
 
 
 def store(result, directory):
@@ -56,7 +56,7 @@ def test_a_large_prepared_graph_is_referred_to(make_result, tmp_path, monkeypatc
 
     result = make_result(prepare("a,b\nb,c\n"), np.eye(3))
     small = store(result, tmp_path / "small")
-    monkeypatch.setattr(archive, "MAX_COPIED_ENTRIES", 3)
+    monkeypatch.setattr(archived_graph, "MAX_COPIED_ENTRIES", 3)
     result.save(tmp_path / "large")
     with np.load(tmp_path / "large" / "result.npz") as arrays:
         assert not {"links.indices", "articles"} & {*arrays}
@@ -72,9 +72,9 @@ def test_a_large_prepared_graph_is_referred_to(make_result, tmp_path, monkeypatc
 
 def test_a_newer_format_asks_for_an_upgrade(fields, tmp_path):
     with np.load(store(fields, tmp_path) / "result.npz") as arrays:
-        assert json.loads(arrays["header"].tobytes())["format_version"] == 1
-    np.savez(tmp_path / "result.npz", header=np.frombuffer(b'{"format_version": 2}', np.uint8))
-    with pytest.raises(InputError, match=r"format version 2.*upgrade"):
+        assert json.loads(arrays["header"].tobytes())["format_version"] == 2
+    np.savez(tmp_path / "result.npz", header=np.frombuffer(b'{"format_version": 3}', np.uint8))
+    with pytest.raises(InputError, match=r"format version 3.*upgrade"):
         load_result(tmp_path)
 
 
@@ -107,3 +107,14 @@ def test_a_flipped_bit_in_the_zip_directory_is_named_or_harmless(fields, tmp_pat
             assert np.array_equal(loaded.memberships, fields.memberships)
             assert loaded.graph.fingerprint == fields.graph.fingerprint
     assert refused > 50
+
+
+def test_sparse_memberships_and_levels_come_back(nested, tmp_path):
+    loaded = load_result(store(nested, tmp_path))
+    assert loaded.sparse_memberships.dtype == np.float32
+    assert (loaded.sparse_memberships != nested.sparse_memberships).nnz == 0
+    np.testing.assert_equal(loaded.hierarchy, nested.hierarchy)
+    assert np.array_equal(loaded.candidates, nested.candidates)
+    assert np.array_equal(loaded.placed_by_text, nested.placed_by_text)
+    with np.load(tmp_path / "result.npz") as arrays:
+        assert np.array_equal(arrays["memberships"], nested.memberships)
