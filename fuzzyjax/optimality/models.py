@@ -47,7 +47,7 @@ class PaperLandscape(Landscape):
 
 
 class WalkLandscape(Landscape):
-    """The walk model, for which p is each article's share of the degrees, and M is aP^t."""
+    """The walk model: p is each article's share of the degrees, and M is aP^t - c 1p'."""
 
     name, least_loss, least_pull, stiff = "walk", -np.inf, 0.25, False
 
@@ -59,13 +59,15 @@ class WalkLandscape(Landscape):
         self.base_magnitude = abs(self.centre_loss())
 
     def target(self, v: np.ndarray) -> np.ndarray:
+        by_chance = self._walk.chance * (self.mass.T @ v)
         for _ in range(self._walk.steps):
             v = self._product(v)
             v /= self._degrees
-        return self._walk.strength * v
+        return self._walk.strength * v - by_chance
 
     def centre_loss(self) -> float:
-        return self.level * (self.level - 2 * self._walk.strength)
+        return self.level * (self.level - 2 * (self._walk.strength - self._walk.chance))
 
     def eigenvalue_bound(self) -> float:
-        return self._walk.strength
+        """K is aP^t, except that the constant vector has the eigenvalue a - c - g."""
+        return self._walk.strength + max(0.0, -self._walk.chance - self.level)

@@ -20,6 +20,7 @@ class WalkSettings(NamedTuple):
     steps: int  # t.
     strength: float  # a.
     weights: np.ndarray  # b.
+    chance: float = 0.0  # c, which takes off the walkers that stay in a cluster by chance alone.
 
 
 class Problem(NamedTuple):

@@ -22,7 +22,7 @@ class Dense:
         if walk:
             self.p, self.b = s.sum(1) / s.sum(), walk.weights
             steps = np.linalg.matrix_power(s / s.sum(1, keepdims=True), walk.steps)
-            self.target = walk.strength * steps / self.p
+            self.target = walk.strength * steps / self.p - walk.chance
             self.constant = self.p @ self.target**2 @ self.p
 
     @classmethod
@@ -34,6 +34,8 @@ class Dense:
             upper *= rng.integers(1, 9, upper.shape) / 4
         weights = count * rng.uniform(0.7, 1.4, count) if seed % 2 else np.full(count, 1.0 * count)
         walk = WalkSettings(1.0, int(rng.integers(1, 4)), rng.uniform(0.8, 2), weights)
+        if seed % 4 in (1, 2):
+            walk = walk._replace(chance=walk.strength - 1)
         return cls(upper + upper.T, count, walk if model == "walk" else None)
 
     def misfit(self, x):
@@ -110,8 +112,8 @@ def dense():
 def sample():
     """For a model: its oracle and landscape on a weighted graph, a point and a direction."""
 
-    def make(model):
-        truth, rng = Dense.random(1, 9, 3, model, weighted=True), np.random.default_rng(0)
+    def make(model, seed=1):
+        truth, rng = Dense.random(seed, 9, 3, model, weighted=True), np.random.default_rng(0)
         x, v = rng.dirichlet(np.ones(3), 9), rng.normal(size=(9, 3))
         return truth, landscape_of(truth.problem, 3), x, v - v.mean(1, keepdims=True)
 

@@ -16,8 +16,9 @@ def centred(matrix):
 
 
 @pytest.mark.parametrize("model", ["paper", "walk"])
-def test_the_quartic_is_the_models_definition(sample, model):
-    truth, landscape, x, v = sample(model)
+@pytest.mark.parametrize("seed", range(4))
+def test_the_quartic_is_the_models_definition(sample, model, seed):
+    truth, landscape, x, v = sample(model, seed)
     point = landscape.at(x)
     assert landscape.centre_loss() + point.loss == pytest.approx(truth.loss(x), abs=1e-10)
     np.testing.assert_allclose(centred(point.gradient), centred(truth.gradient(x)), atol=1e-10)
@@ -32,10 +33,10 @@ def test_the_paper_agrees_with_the_devices(sample):
 
 
 def test_the_walk_agrees_with_the_devices(sample):
-    truth, landscape, x, _ = sample("walk")
+    truth, landscape, x, _ = sample("walk", seed=3)
     degrees = truth.adjacency.sum(1, keepdims=True) + 1
     similarity = fuzzyjax.as_similarity(truth.adjacency)
-    walk = Walk(similarity, truth.p[:, None], 1 / degrees, *truth.problem.walk[1:])
+    walk = Walk(similarity, truth.p[:, None], 1 / degrees, *truth.problem.walk[1:4])
     expected, point = walk.point(x - 1 / 3, walk.multiply(x - 1 / 3)), landscape.at(x)
     assert landscape.centre_loss() + point.loss == pytest.approx(float(expected.loss), rel=1e-5)
     np.testing.assert_allclose(centred(point.gradient), centred(walk.gradient(expected)), atol=1e-4)
