@@ -1,5 +1,6 @@
 """`certify`: how good some memberships are."""
 
+import dataclasses
 import math
 from typing import Any
 
@@ -10,12 +11,15 @@ from fuzzyjax.errors import InputError
 from fuzzyjax.fitting import given
 from fuzzyjax.fitting.fit import walk_problem
 from fuzzyjax.fitting.options import check_choice, check_number
+from fuzzyjax.optimality import slots
 from fuzzyjax.optimality.certificate import Certificate, Verdict
 from fuzzyjax.optimality.judging import judge
 from fuzzyjax.optimality.problem import MODELS, Problem, WalkSettings, present
 from fuzzyjax.result import Result
 
 __all__ = ["Certificate", "Verdict", "certify"]
+
+_MOST_ENTRIES = 200_000_000
 
 
 def certify(
@@ -51,7 +55,7 @@ def certify(
     if isinstance(graph, Result):
         if memberships is not None or model not in (None, graph.options["model"]) or fuzziness != 1:
             raise InputError("a result has its own memberships, model and fuzziness; omit them")
-        return judge(*_problem_of_result(graph), exact_seconds)
+        return _of_result(graph, exact_seconds)
     if memberships is None:
         raise InputError("certify takes a result, or a graph and memberships")
     return judge(*_problem_of(graph, memberships, model or "paper", fuzziness), exact_seconds)
@@ -71,9 +75,52 @@ def _problem_of(
     return Problem(graph, present(graph, x.shape[1], model), None), x
 
 
-def _problem_of_result(result: Result) -> tuple[Problem, np.ndarray]:
-    """The result's own model, with the very constants that its solver ended on."""
+def _of_result(result: Result, exact_seconds: float | None) -> Certificate:
+    """For the result's own model, with the very constants that its solver ended on."""
+    _check_fitted(result)
     graph, stored = result.graph, result.options.get("walk")
-    x = given.memberships(graph, result.memberships, "the result's memberships")
-    walk = stored and WalkSettings(**stored | {"weights": np.array(stored["weights"])})
-    return Problem(graph, present(graph, x.shape[1], result.options["model"]), walk), x
+    if stored is None:
+        x = given.memberships(graph, result.memberships, "the result's memberships")
+        return judge(Problem(graph, ~graph.is_excluded, None), x, exact_seconds)
+    walk = WalkSettings(**stored | {"weights": np.array(stored["weights"])})
+    fitted = result.placed
+    if result.placed_by_text is not None:
+        fitted = fitted & ~result.placed_by_text
+    problem, candidates = Problem(graph, fitted, walk), result.candidates
+    if candidates is None or (np.sum(candidates[fitted] >= 0, axis=1) == result.num_clusters).all():
+        x = given.memberships(graph, result.memberships, "the result's memberships")
+        return judge(problem, x, exact_seconds)
+    candidates = np.where(fitted[:, None], candidates, -1)
+    return _with_candidates(problem._replace(candidates=candidates), result, exact_seconds)
+
+
+def _with_candidates(problem: Problem, result: Result, exact_seconds: float | None) -> Certificate:
+    """Judges the N x K memberships, and turns the certificate's matrices into sparse N x C ones."""
+    candidates, memberships = problem.candidates, result.sparse_memberships
+    assert candidates is not None
+    if problem.graph.num_entries > _MOST_ENTRIES:
+        raise InputError(
+            f"certify takes graphs with up to {_MOST_ENTRIES // 2:,} links, as it holds them in "
+            "memory in float64; judge this result by its status and its clusters' stability"
+        )
+    found = judge(problem, slots.from_sparse(memberships, candidates), exact_seconds)
+    direction, improved = (
+        None if x is None else slots.to_sparse(x, candidates, result.num_clusters)
+        for x in (found.direction, found.improved)
+    )
+    if improved is not None:
+        improved += memberships.multiply(~problem.present[:, None])
+    return dataclasses.replace(found, direction=direction, improved=improved)
+
+
+def _check_fitted(result: Result) -> None:
+    if "summed_from" in result.options:
+        raise InputError(
+            "this level is a sum of finer clusters, and minimises no loss of its own; certify the "
+            "finest level, which is the result itself"
+        )
+    if "placement" in result.options:
+        raise InputError(
+            "this result was made by place, which fits nothing; certify the result that the new "
+            "articles were placed in"
+        )

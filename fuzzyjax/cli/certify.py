@@ -12,7 +12,7 @@ from absl import flags
 from fuzzyjax.errors import InputError
 
 _FORMAT_VERSION = 1
-_FIELDS = "verdict reason loss lower_bound gap residual curvature second_order_slope"
+_FIELDS = "verdict reason loss lower_bound gap residual curvature second_order_slope limited"
 
 
 def define_flags(values: flags.FlagValues) -> None:

@@ -12,7 +12,9 @@ from fuzzyjax.optimality.curvature import kernel
 from fuzzyjax.optimality.landscape import Landscape
 
 _MOST_DENSE_ROWS = 500
-_MOST_VECTORS = 64
+_MOST_VECTORS, _MOST_VECTOR_ENTRIES = 64, 20_000_000
+# With more clusters, so few eigenvalues would hardly raise the bound.
+_MOST_CLUSTERS = 1000
 _LEAST_LANCZOS_VECTORS = 24
 _EFFORT, _LEAST_PRODUCTS, _MOST_PRODUCTS = 5e9, 100, 3000
 # With this many products to spend, the eigenvalues are found well enough to close a gap.
@@ -27,6 +29,8 @@ def lower_bound(landscape: Landscape) -> float:
         values = np.linalg.eigvalsh(operator @ np.eye(size))
         error = size * np.finfo(float).eps * np.abs(values).max()
         return -float(np.sum((values[::-1][: count - 1] + error).clip(0) ** 2))
+    if count > _MOST_CLUSTERS:
+        return -(count - 1) * landscape.eigenvalue_bound() ** 2
     products = int(np.clip(landscape.affordable(_EFFORT, 1), _LEAST_PRODUCTS, _MOST_PRODUCTS))
     return -(norm_of_top(operator, count - 1, landscape.eigenvalue_bound(), products) ** 2)
 
@@ -40,7 +44,8 @@ def norm_of_top(operator: LinearOperator, count: int, ceiling: float, products: 
     as copies of a repeated eigenvalue. If that run fails, `ceiling` stands for the rest.
     """
     rng = np.random.default_rng(0)
-    values, vectors, error = _top(operator, min(count, _MOST_VECTORS), products, rng)
+    room = _MOST_VECTOR_ENTRIES // operator.shape[0] + 1
+    values, vectors, error = _top(operator, min(count, _MOST_VECTORS, room), products, rng)
 
     def on_the_rest(u: np.ndarray) -> np.ndarray:
         product = operator @ (u - vectors @ (vectors.T @ u))

@@ -6,6 +6,7 @@ import math
 import textwrap
 
 import numpy as np
+from scipy.sparse import csr_array
 
 from fuzzyjax.optimality.first_order import TOLERANCE
 
@@ -35,7 +36,10 @@ class Certificate:
       direction: That V, as N x C, or None. At a saddle, the loss falls along it.
       second_order_slope: The value of the paper's P2, as a mean over the articles: zero at an
         exactly critical point. NaN at a point that is not critical.
-      improved: Memberships with a clearly lower loss, or None. A saddle always has them.
+      improved: Memberships with a clearly lower loss, or None. A saddle always has them. For a
+        result with candidate clusters, they and `direction` are sparse.
+      limited: The share of articles that would take a membership of 0.1 or more in a cluster that
+        is not among their candidates, estimated from up to 1,000 of them.
     """
 
     verdict: Verdict
@@ -44,9 +48,10 @@ class Certificate:
     lower_bound: float
     residual: float
     curvature: float = math.nan
-    direction: np.ndarray | None = None
+    direction: np.ndarray | csr_array | None = None
     second_order_slope: float = math.nan
-    improved: np.ndarray | None = None
+    improved: np.ndarray | csr_array | None = None
+    limited: float = 0.0
 
     @property
     def gap(self) -> float:

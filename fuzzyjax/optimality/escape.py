@@ -10,7 +10,6 @@ from fuzzyjax.optimality.first_order import first_order
 from fuzzyjax.optimality.landscape import Landscape, Point
 from fuzzyjax.optimality.models import landscape_of
 from fuzzyjax.optimality.problem import Problem
-from fuzzyjax.optimality.projection import project
 
 # A fall of the loss counts from this share of its magnitude: about 100 roundings in float32.
 LEAST_FALL = 1e-5
@@ -75,7 +74,7 @@ def _line_search(landscape: Landscape, point: Point, found: Curvature, fall: flo
     v, best = found.direction, point
     length = np.sqrt(-found.value / landscape.quartic(landscape.gram(v, v))) / 2
     for _ in range(_MOST_HALVINGS):
-        trial = landscape.at(project(point.x + length * v))
+        trial = landscape.at(landscape.project(point.x + length * v))
         if trial.loss < min(best.loss, point.loss - fall * trial.magnitude):
             best = trial
         elif best is not point or -found.value * length**2 < fall * point.magnitude:

@@ -11,7 +11,6 @@ import scipy.linalg
 from fuzzyjax.optimality.cones import Cone
 from fuzzyjax.optimality.curvature import Curvature, along, kernel
 from fuzzyjax.optimality.landscape import Landscape, Point
-from fuzzyjax.optimality.projection import project
 
 INSTALL = "the exact solves need SCIP; install it with: pip install 'fuzzyjax[exact]'"
 MOST_UNKNOWNS = 200  # The unknowns are N (C - 1).
@@ -75,7 +74,7 @@ def optimum(
     bound = cutoff if model.getStatus() == "infeasible" else model.getDualbound() * unit
     if not model.getNSols():
         return min(bound, cutoff), None
-    best = landscape.at(project(np.vectorize(model.getVal, [float])(x)))
+    best = landscape.at(landscape.project(np.vectorize(model.getVal, [float])(x)))
     return min(bound, cutoff), best if best.loss < cutoff else None
 
 

@@ -7,7 +7,6 @@ import numpy as np
 from fuzzyjax.optimality import cones
 from fuzzyjax.optimality.face import Face
 from fuzzyjax.optimality.landscape import Landscape, Point
-from fuzzyjax.optimality.projection import project
 
 # A point is critical up to this residual.
 TOLERANCE = 1e-2
@@ -35,7 +34,7 @@ def first_order(landscape: Landscape, point: Point) -> FirstOrder:
         face = Face(landscape, x > cones.ZERO)
         shift = face.stiff_part(face.direction(face.coordinates(gradient)).sum(0))
         gradient, squared = gradient - shift, (shift @ shift) * len(shift) / (4 * scale)
-    target = project(x - gradient / scale)
+    target = landscape.project(x - gradient / scale)
     step = target - x
     squared += landscape.inner(step, step)
     root_mass = np.sqrt(landscape.mass.sum())

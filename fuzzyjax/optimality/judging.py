@@ -7,7 +7,7 @@ import numpy as np
 import threadpoolctl
 
 from fuzzyjax.errors import InputError
-from fuzzyjax.optimality import bound, cones, curvature, exact, linear, sufficient
+from fuzzyjax.optimality import bound, cones, continuing, curvature, exact, linear, sufficient
 from fuzzyjax.optimality.certificate import Certificate, Verdict
 from fuzzyjax.optimality.curvature import Curvature
 from fuzzyjax.optimality.escape import FLAT, LEAST_FALL, descend, on_simplex
@@ -20,16 +20,13 @@ from fuzzyjax.optimality.problem import Problem
 _DEFAULT_SECONDS = 5.0
 _DEFAULT_ARTICLES = 16
 _EFFORT, _LEAST_PRODUCTS, _MOST_PRODUCTS, _ROUNDS = 1e9, 4, 200, 5
-_NOT_CRITICAL = (
-    "A small step still lowers the loss of the model {}. Either the solver stopped early, so "
-    "raise max_iter or lower tol, or the memberships were fitted to another model."
-)
 
 
 @dataclasses.dataclass
 class _Evidence:
     """What is known so far about one point. Losses are less f0."""
 
+    problem: Problem
     landscape: Landscape
     point: Point
     first: FirstOrder
@@ -61,20 +58,38 @@ def judge(problem: Problem, x: np.ndarray, exact_seconds: float | None) -> Certi
         landscape = landscape_of(problem, x.shape[1])
         lower_bound = bound.lower_bound(landscape)
         point = landscape.at(on_simplex(x[problem.present]))
-        known = _Evidence(landscape, point, first_order(landscape, point), lower_bound)
+        known = _Evidence(problem, landscape, point, first_order(landscape, point), lower_bound)
         if known.first.residual > TOLERANCE:
-            reason = _NOT_CRITICAL.format(landscape.name)
-            return _certificate(known, problem.present, x, Verdict.NOT_CRITICAL, reason)
+            return _certificate(known, x, Verdict.NOT_CRITICAL, _not_critical(known))
         if small and exact_seconds != 0 and exact.available():
             known.deadline = time.monotonic() + (exact_seconds or _DEFAULT_SECONDS)
         _search(known)
-        return _certificate(known, problem.present, x, *_decide(known, small, exact_seconds))
+        return _certificate(known, x, *_decide(known, small, exact_seconds))
+
+
+def _not_critical(known: _Evidence) -> str:
+    return (
+        f"A small step still lowers the loss of the model {known.landscape.name}."
+        f"{_what_remains(known)} To come closer, raise max_iter or lower tol, unless the "
+        "memberships were fitted to another model."
+    )
+
+
+def _what_remains(known: _Evidence) -> str:
+    """Descends further, and says what that changes. Plain steps get nowhere on a stiff loss."""
+    if known.landscape.stiff or known.lower is not None:
+        return ""
+    lower, steps = continuing.descend_further(known.landscape, known.point)
+    if known.point.loss - lower.loss <= LEAST_FALL * known.point.magnitude:
+        return ""
+    known.lower = lower
+    return f" {continuing.describe(known.point, lower, steps)}"
 
 
 def _search(known: _Evidence) -> None:
     """P1: first without a matrix, then exactly where that search could have missed something."""
     landscape, point, (residual, cone) = known.landscape, known.point, known.first
-    products = landscape.affordable(_EFFORT, landscape.shape[1])
+    products = landscape.affordable(_EFFORT, point.x.shape[1])
     each = int(np.clip(products, _LEAST_PRODUCTS, _MOST_PRODUCTS))
     rounds = int(np.clip(products // each, 1, _ROUNDS))
     known.least = curvature.search(landscape, point, cone, each, rounds)
@@ -111,6 +126,7 @@ def _decide(known: _Evidence, small: bool, exact_seconds: float | None) -> tuple
             "No small change lowers the loss, beyond rounding: it rises in every feasible "
             f"direction.{note or ' Very different memberships may still be better.'}"
         )
+    note += _what_remains(known)
     if known.least is not None and known.least.value < -FLAT * known.landscape.scale:
         return Verdict.UNDECIDED, (
             "The loss is level here. It curves downwards in one direction, but a step along that "
@@ -125,7 +141,7 @@ def _decide(known: _Evidence, small: bool, exact_seconds: float | None) -> tuple
 def _close_gap(known: _Evidence, exact_seconds: float | None) -> str:
     """Runs SCIP on the whole problem, and returns what to say if the gap stays open."""
     size, count = known.landscape.shape
-    if exact_seconds == 0:
+    if exact_seconds == 0 or known.problem.candidates is not None:
         return ""
     if known.deadline is None:
         return f" To test for the global minimum, {exact.INSTALL}"
@@ -139,18 +155,27 @@ def _close_gap(known: _Evidence, exact_seconds: float | None) -> str:
     return " SCIP did not settle in time whether it is the global minimum; raise exact_seconds."
 
 
-def _certificate(
-    known: _Evidence, present: np.ndarray, x: np.ndarray, verdict: Verdict, reason: str
-) -> Certificate:
+def _certificate(known: _Evidence, x: np.ndarray, verdict: Verdict, reason: str) -> Certificate:
     landscape, point = known.landscape, known.point
     constant, floor = landscape.centre_loss(), landscape.least_loss
 
     def with_all_rows(rows: np.ndarray, others: np.ndarray) -> np.ndarray:
-        others[present] = rows
+        others[known.problem.present] = rows
         return others
 
     loss, least = (max(constant + value, floor) for value in (point.loss, known.bound))
-    certificate = Certificate(verdict, reason, loss, min(least, loss), known.first.residual)
+    certificate = Certificate(
+        verdict,
+        reason,
+        loss,
+        min(least, loss),
+        known.first.residual,
+        improved=known.lower and with_all_rows(known.lower.x, x.copy()),
+    )
+    if known.problem.candidates is not None:
+        limited = landscape.share_limited(point)
+        reason = f"{reason} {_candidates_note(limited)}"
+        certificate = dataclasses.replace(certificate, reason=reason, limited=limited)
     if verdict == Verdict.NOT_CRITICAL:
         return certificate
     return dataclasses.replace(
@@ -158,7 +183,17 @@ def _certificate(
         curvature=np.inf if known.least is None else known.least.value,
         direction=known.least and with_all_rows(known.least.direction, np.zeros_like(x)),
         second_order_slope=_second_order_slope(known),
-        improved=known.lower and with_all_rows(known.lower.x, x.copy()),
+    )
+
+
+def _candidates_note(limited: float) -> str:
+    if not limited:
+        return (
+            "Each article is held to its candidate clusters, and none that was tested wants more."
+        )
+    return (
+        f"Each article is held to its candidate clusters. That limit binds for {limited:.1%} of "
+        "them, which would take a noticeable membership in another cluster."
     )
 
 

@@ -1,7 +1,7 @@
 """The loss, gradient and Hessian that both models share, in float64 on the host.
 
-A model gives masses p, weights B = diag(b) and a matrix M (see models.py). Let g = 1 / sum(1 / b)
-and Z = X - g / b, whose rows sum to zero. Then the loss is the quartic
+A model gives masses p, weights B = diag(b) and a matrix M. Let g = 1 / sum(1 / b) and
+Z = X - g / b, whose rows sum to zero. Then the loss is the quartic
 
     f(X) = f0 + sum_kl b_k b_l <z_k, z_l>^2 - 2 sum_k b_k <z_k, K z_k>,    K = M - g 1p'.
 
@@ -12,6 +12,8 @@ import abc
 from typing import NamedTuple
 
 import numpy as np
+
+from fuzzyjax.optimality import projection
 
 # The cost of a product's calls, and of the passes over one row, in entries of S.
 _CALL_COST, _ROW_COST = 100_000, 30
@@ -65,6 +67,21 @@ class Landscape(abc.ABC):
     @abc.abstractmethod
     def eigenvalue_bound(self) -> float:
         """No eigenvalue of K exceeds this."""
+
+    def project(self, y: np.ndarray) -> np.ndarray:
+        """The nearest memberships."""
+        return projection.project(y)
+
+    def row_scales(self, x: np.ndarray) -> np.ndarray:
+        """[rows, 1], a typical curvature for each article: more in clusters of greater weight."""
+        return self.scale * self._mean_weights(x) / (self.level * len(self.weights))
+
+    def _mean_weights(self, x: np.ndarray) -> np.ndarray:
+        return x @ self.weights[:, None]
+
+    def share_limited(self, point: Point) -> float:
+        """The share of articles that would join a cluster which is closed to them."""
+        return 0.0
 
     def affordable(self, effort: float, columns: int) -> int:
         """How many products with so many columns cost about `effort` multiplications."""

@@ -29,6 +29,7 @@ class Problem(NamedTuple):
     graph: Graph
     present: np.ndarray  # For each article, whether it takes part. No link leaves these articles.
     walk: WalkSettings | None  # None for the paper's model.
+    candidates: np.ndarray | None = None  # N x K. Memberships are then N x K too: see slots.py.
 
 
 def unplaced(graph: Graph, num_clusters: int, model: str) -> pd.Categorical:

@@ -12,7 +12,6 @@ from fuzzyjax.optimality.escape import LEAST_FALL
 from fuzzyjax.optimality.face import Face
 from fuzzyjax.optimality.first_order import first_order
 from fuzzyjax.optimality.landscape import Landscape, Point
-from fuzzyjax.optimality.projection import project
 
 # Curvature is positive from this share of the scale. It is well above the root of `_EXACT`, which
 # is the curvature that Newton's method leaves beside a point of inflection.
@@ -30,7 +29,7 @@ def obstacle(landscape: Landscape, point: Point, deadline: float | None) -> str 
 
     SCIP may run until `deadline`, and not at all without one.
     """
-    products = landscape.affordable(_EFFORT, landscape.shape[1])
+    products = landscape.affordable(_EFFORT, point.x.shape[1])
     if products < _LEAST_PRODUCTS:
         return "the graph is too large to test the sufficient condition"
     critical = polish(landscape, point, products)
@@ -73,7 +72,7 @@ def polish(landscape: Landscape, point: Point, products: int) -> Point | None:
             if failed or not np.abs(x).max() < 2:
                 return None
             point = landscape.at(x)
-        feasible = landscape.at(project(point.x))
+        feasible = landscape.at(landscape.project(point.x))
         if first_order(landscape, feasible).residual <= _EXACT:
             return feasible
         mean = np.mean(point.gradient, axis=1, where=movable, keepdims=True)
