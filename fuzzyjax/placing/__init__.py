@@ -1,0 +1,1 @@
+"""Memberships for further articles, in clusters that are held fixed."""

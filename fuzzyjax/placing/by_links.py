@@ -1,0 +1,82 @@
+"""Places articles by their links to articles that have memberships.
+
+A random walk starts at the article, and stops at the first placed article that it meets. The
+article takes the mean memberships of where its walks stop. A mean is more blurred than fitted
+memberships are, so it is sharpened by the factor that suits the placed articles themselves.
+"""
+
+import numpy as np
+import scipy.sparse
+from scipy.sparse import csr_array
+
+from fuzzyjax.graph import row_sums
+from fuzzyjax.graph.graph import Graph
+from fuzzyjax.graph.row_product import RowProduct
+from fuzzyjax.placing import sparse_rows
+
+_STEPS = 8
+# An article fits no cluster if a smaller share of its walks stops within `_STEPS`.
+_LEAST_ARRIVALS = 0.05
+# After each step, memberships below this share of an article's strongest are dropped.
+_LEAST_SHARE = 0.05
+_CALIBRATION_ROWS, _MOST_SHARPENING = 5000, 4.0
+# A new article may have as many clusters as any placed one, and at least so many.
+_LEAST_WIDTH = 4
+
+
+def place_by_links(graph: Graph, memberships: csr_array, wanted: np.ndarray) -> csr_array:
+    """`memberships`, with those `wanted` empty rows filled that the links tie to the clusters."""
+    placed, degrees = np.diff(memberships.indptr) > 0, row_sums.degrees(graph)
+    rows = np.flatnonzero(~placed & (degrees > 0))
+    means, arrivals = _walks(RowProduct(graph, rows), rows, degrees[rows], memberships)
+    tied = wanted[rows] & (arrivals >= _LEAST_ARRIVALS)
+    sample = np.flatnonzero(placed & (degrees > 0))
+    sample = sample[:: len(sample) // _CALIBRATION_ROWS + 1]
+    centre = memberships.sum(axis=0) / placed.sum()
+    neighbours = sparse_rows.above(RowProduct(graph, sample)(memberships), _LEAST_SHARE)
+    factor = _sharpening(sparse_rows.normalised(neighbours), memberships[sample], centre)
+    widest = max(int(np.diff(memberships.indptr).max()), _LEAST_WIDTH)
+    found = _sharpened(sparse_rows.normalised(means[tied]), factor, centre, widest)
+    return memberships + sparse_rows.spread(found.sorted_indices(), rows[tied], len(placed))
+
+
+def _walks(
+    product: RowProduct, rows: np.ndarray, degrees: np.ndarray, memberships: csr_array
+) -> tuple[csr_array, np.ndarray]:
+    """For each of `rows`: the memberships that its walks bring back, and the share that stop."""
+    size = memberships.shape[0]
+
+    def step(x: csr_array) -> csr_array:
+        pieces = [sparse_rows.above(piece, _LEAST_SHARE) for piece in product.pieces(x)]
+        means = sparse_rows.divided(scipy.sparse.vstack(pieces, "csr"), degrees)
+        return sparse_rows.spread(means, rows, size)
+
+    def walked(ends: csr_array) -> csr_array:
+        x = ends
+        for _ in range(_STEPS):
+            x = ends + step(x)
+        return x[rows]
+
+    placed = csr_array(np.diff(memberships.indptr)[:, None] > 0, dtype=np.float64)
+    return walked(memberships), walked(placed).sum(axis=1)
+
+
+def _sharpening(means: csr_array, truth: csr_array, centre: np.ndarray) -> float:
+    """The least-squares factor a in truth - centre = a (means - centre), and at least 1."""
+    reached = np.diff(means.indptr) > 0
+    means, truth = means[reached], truth[reached]
+
+    def centred_inner(u: csr_array, v: csr_array) -> float:
+        return u.multiply(v).sum() - ((u + v) @ centre).sum() + reached.sum() * (centre @ centre)
+
+    variance = centred_inner(means, means)
+    slope = centred_inner(means, truth) / variance if variance > 0 else 1
+    return float(np.clip(slope, 1, _MOST_SHARPENING))
+
+
+def _sharpened(means: csr_array, factor: float, centre: np.ndarray, widest: int) -> csr_array:
+    """Moves each row away from the centre by `factor`, keeping up to `widest` clusters."""
+    moved = sparse_rows.with_values(
+        means, factor * means.data - (factor - 1) * centre[means.indices]
+    )
+    return sparse_rows.projected(sparse_rows.strongest(moved, widest))
