@@ -20,6 +20,7 @@ _COMMANDS = {
     "fetch": "save the works of an OpenAlex search in a folder",
     "inspect": "show what was read, matched and dropped",
     "prepare": "turn input of any size into a memory-mapped graph",
+    "place": "add new articles to the clusters of a result",
     "certify": "say how good a result is",
 }
 _HELP = {"-h", "-help", "--help"}

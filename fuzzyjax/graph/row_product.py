@@ -37,5 +37,12 @@ class RowProduct:
                 product += factor @ through_factor - diagonal
             yield product
 
+    def of_vector(self, v: np.ndarray) -> np.ndarray:
+        """The product with a dense vector."""
+        if self._factor is None:
+            return self._links @ v
+        shared = self._factor @ (self._factor.T @ v) - self._factor.power(2).sum(axis=1) * v
+        return self._links @ v + shared[self._rows]
+
     def __call__(self, x: csr_array) -> csr_array:
         return scipy.sparse.vstack(list(self.pieces(x)), "csr")

@@ -44,21 +44,13 @@ def _walks(
     product: RowProduct, rows: np.ndarray, degrees: np.ndarray, memberships: csr_array
 ) -> tuple[csr_array, np.ndarray]:
     """For each of `rows`: the memberships that its walks bring back, and the share that stop."""
-    size = memberships.shape[0]
-
-    def step(x: csr_array) -> csr_array:
+    x, arrivals = memberships, (np.diff(memberships.indptr) > 0).astype(float)
+    for _ in range(_STEPS):
         pieces = [sparse_rows.above(piece, _LEAST_SHARE) for piece in product.pieces(x)]
         means = sparse_rows.divided(scipy.sparse.vstack(pieces, "csr"), degrees)
-        return sparse_rows.spread(means, rows, size)
-
-    def walked(ends: csr_array) -> csr_array:
-        x = ends
-        for _ in range(_STEPS):
-            x = ends + step(x)
-        return x[rows]
-
-    placed = csr_array(np.diff(memberships.indptr)[:, None] > 0, dtype=np.float64)
-    return walked(memberships), walked(placed).sum(axis=1)
+        x = memberships + sparse_rows.spread(means, rows, len(arrivals))
+        arrivals[rows] = product.of_vector(arrivals) / degrees
+    return means, arrivals[rows]
 
 
 def _sharpening(means: csr_array, truth: csr_array, centre: np.ndarray) -> float:
