@@ -8,7 +8,7 @@ import os
 from pathlib import Path
 from typing import TYPE_CHECKING, Any
 
-from fuzzyjax.analysis.clustering import Clustering
+from fuzzyjax.analysis.clustering import Clustering, check_room, is_wide
 from fuzzyjax.report import folder
 
 if TYPE_CHECKING:
@@ -45,15 +45,26 @@ class Result(Clustering):
         """The rows and columns of memberships.csv, unrounded."""
         from fuzzyjax.analysis import tables
 
-        frame = tables.membership_table(self).to_pandas()
-        frame["id"] = self.graph.ids
-        return frame.astype({name: "Int64" for name in ("cluster", "year") if name in frame})
+        if is_wide(self):
+            check_room(self.stored_memberships.shape, "use result.sparse_memberships")
+        frame = tables.to_frame(tables.membership_blocks(self))
+        if len(frame) == self.graph.num_nodes:
+            frame["id"] = self.graph.ids
+        return frame
 
     def cluster_frame(self) -> "pd.DataFrame":
         """The columns of clusters.csv, with one row for each cluster of each level."""
         from fuzzyjax.analysis import tables
 
-        return tables.cluster_table(self).to_pandas()
+        return tables.to_frame([tables.cluster_table(self)]).astype(
+            {"cluster": int, "stability": float}
+        )
+
+    def profile_frame(self) -> "pd.DataFrame":
+        """The columns of profiles.csv: each journal's, author's and other name's clusters."""
+        from fuzzyjax.analysis import profiles
+
+        return profiles.profile_table(profiles.profiles(self)).to_pandas()
 
     def save(
         self,

@@ -141,6 +141,7 @@ def hostile():
         warnings=(HOSTILE[0],),
     )
     result.graph.articles["authors"] = HOSTILE[0]
+    result.graph.articles["doi"] = '10.1000/"><img/src=x>#?'
     result.graph.account["warnings"] = [HOSTILE[1]]
     return result
 

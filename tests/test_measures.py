@@ -134,3 +134,17 @@ def test_a_result_is_measured_without_its_unplaced_articles(fields):
     assert measures.bridgeness(fields) == pytest.approx(measures.bridgeness(x))
     assert measures.effective_clusters(fields) == pytest.approx(measures.effective_clusters(x))
     assert measures.cover(fields).sum(axis=0).tolist() == [14, 14, 12]
+
+
+def test_sparse_memberships_measure_like_dense_ones(nested):
+    sparse, dense = nested.sparse_memberships, nested.memberships[:43]
+    for measure in (measures.bridgeness, measures.effective_clusters):
+        assert measure(sparse) == pytest.approx([*measure(dense), np.nan], nan_ok=True, abs=1e-6)
+    assert np.array_equal(measures.cover(sparse).toarray()[:43], measures.cover(dense))
+    assert measures.nmi(sparse, nested) == pytest.approx(1)
+    truth = np.vstack([measures.cover(dense), [True] * 4])
+    assert measures.overlapping_nmi(nested, truth) == pytest.approx(1)
+    links = nested.graph.links.rows(0, 43)[:, :43]
+    assert measures.fuzzy_modularity(nested.graph, nested) == pytest.approx(
+        measures.fuzzy_modularity(links, dense)
+    )

@@ -123,7 +123,7 @@ class Clustering(_Fields):
     def labels(self) -> np.ndarray:
         """Each article's strongest cluster, from 0, and -1 for an unplaced article."""
         found = [shares.leaders(memberships_of(self, rows)).first for rows in blocks(self)]
-        return np.concatenate(found)
+        return np.concatenate(found, dtype=np.int32)
 
     @property
     def levels(self) -> tuple[Self, ...]:

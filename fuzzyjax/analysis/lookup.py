@@ -9,6 +9,8 @@ import pyarrow as pa
 
 from fuzzyjax.graph.graph import Graph
 
+DOI = r"10\.\d{4,9}/\S{1,200}"
+
 _CONTROLS = re.compile(r"[\x00-\x20\x7f-\x9f\u2028-\u202e\ufffe\uffff]+")
 
 
@@ -27,10 +29,25 @@ def texts(graph: Graph, rows: np.ndarray, field: str) -> list[str]:
     return [cell if isinstance(cell, str) else "" if pd.isna(cell) else str(cell) for cell in cells]
 
 
+def text_column(values: pd.Series | pd.Index) -> pa.Array:
+    """Any column as Arrow text, with its missing values kept."""
+    if values.dtype == object:
+        values = values.map(str, na_action="ignore")
+    text = pa.array(values.array, from_pandas=True).cast(pa.large_string())
+    return text.combine_chunks() if isinstance(text, pa.ChunkedArray) else text
+
+
 def names(graph: Graph, rows: np.ndarray) -> list[str]:
     """The title of each article, or else its id."""
     pairs = zip(texts(graph, rows, "title"), texts(graph, rows, "id"), strict=True)
     return [title or key for title, key in pairs]
+
+
+def dois(graph: Graph, rows: np.ndarray) -> list[str]:
+    """The DOI of each article, which may be its id, or "" if it has no well-formed one."""
+    pairs = zip(texts(graph, rows, "doi"), texts(graph, rows, "id"), strict=True)
+    found = (doi or key for doi, key in pairs)
+    return [doi if re.fullmatch(DOI, doi) and doi.isprintable() else "" for doi in found]
 
 
 def connections(graph: Graph, rows: np.ndarray | slice) -> np.ndarray:

@@ -45,6 +45,11 @@ def indicator(groups: np.ndarray, count: int) -> csr_array:
     return csr_array(entries, (len(groups), count))
 
 
+def sum_by(groups: np.ndarray, count: int, x: csr_array) -> csr_array:
+    """The sum of the rows of `x` in each of `count` groups. Group -1 is left out."""
+    return indicator(groups, count).T.tocsr() @ x
+
+
 def stretch(x: csr_array, gain: float) -> csr_array:
     """Moves each row `gain` times as far from uniform, and back onto the simplex."""
     if gain == 1:

@@ -1,15 +1,21 @@
 """A result in brief: as JSON values for programs, and as text for people."""
 
+import textwrap
 from typing import Any
 
+import numpy as np
+
+from fuzzyjax.analysis import advice
 from fuzzyjax.analysis.archive import FORMAT_VERSION
-from fuzzyjax.analysis.clustering import Clustering
+from fuzzyjax.analysis.clustering import Clustering, level_widths
 from fuzzyjax.analysis.lookup import shorten
-from fuzzyjax.analysis.overview import overview
+from fuzzyjax.analysis.overview import Cluster, overview
 from fuzzyjax.json_values import plain
 from fuzzyjax.version import __version__
 
 _LISTED_CLUSTERS = 20
+_LINE_LENGTH = 100
+_LABEL_LENGTH = 66
 
 
 def summarise(result: Clustering) -> dict[str, Any]:
@@ -21,7 +27,10 @@ def summarise(result: Clustering) -> dict[str, Any]:
         "nodes": graph.num_nodes,
         "edges": graph.num_edges,
         "clusters": result.num_clusters,
+        "levels": level_widths(result),
         "placed": result.placed.sum(),
+        "placed_by_text": 0 if result.placed_by_text is None else result.placed_by_text.sum(),
+        "text_placement": result.options.get("text_placement"),
         "unplaced": unplaced_counts(result),
         "similarity": graph.similarity,
         "loss": result.loss,
@@ -33,24 +42,30 @@ def summarise(result: Clustering) -> dict[str, Any]:
         "warnings": result.warnings,
         "account": graph.account,
     }
+    if "placement" in result.options:
+        summary["placement"] = result.options["placement"]
     return plain(summary)
 
 
 def describe(result: Clustering) -> str:
-    """A few lines on the clusters, the articles left out, and how the run ended."""
-    graph, clusters = result.graph, overview(result).clusters
+    """A few lines on the clusters, how far to trust them, what was left out, and how it ended."""
+    graph, (top, *lower) = result.graph, level_widths(result)
     lines = [
-        f"{result.num_clusters} clusters of {result.placed.sum():,} articles "
+        f"{top:,} clusters of {result.placed.sum():,} articles "
         f"({graph.num_nodes:,} read, {graph.num_edges:,} links, similarity: {graph.similarity})",
+        *(f"Level {n} divides them into {width:,}." for n, width in enumerate(lower, 2)),
         "",
-        "  cluster    articles  label",
+        *_cluster_lines(overview(result).levels[0].clusters),
+        "",
     ]
-    for number, cluster in enumerate(clusters[:_LISTED_CLUSTERS], 1):
-        lines.append(f"  {number:7}  {cluster.size:10,}  {shorten(cluster.label, 76)}")
-    if len(clusters) > _LISTED_CLUSTERS:
-        lines.append(f"  and {len(clusters) - _LISTED_CLUSTERS} more")
-    lines.append("")
-    lines += [f"Not placed: {n:,} ({reason})" for reason, n in unplaced_counts(result).items()]
+    sentences = [
+        advice.on_stability(result),
+        *advice.on_clusters(result),
+        advice.on_text_placement(result),
+        *(f"Not placed: {n:,} ({reason})" for reason, n in unplaced_counts(result).items()),
+        advice.on_unplaced(result),
+    ]
+    lines += [textwrap.fill(x, _LINE_LENGTH, break_on_hyphens=False) for x in sentences if x]
     lines.append(
         f"Status: {result.status} ({result.status.explanation}). "
         f"Loss {result.loss:.12g} after {result.iterations:,} steps, {result.seconds:.1f} s."
@@ -60,5 +75,22 @@ def describe(result: Clustering) -> str:
 
 def unplaced_counts(result: Clustering) -> dict[str, int]:
     """How many articles were left out for each reason, the commonest first."""
-    counts = result.unplaced.value_counts().sort_values(ascending=False, kind="stable")
-    return {str(reason): int(count) for reason, count in counts.items() if count}
+    codes, reasons = result.stored_unplaced
+    counts = np.bincount(codes[codes >= 0], minlength=len(reasons))
+    return {
+        str(reasons[k]): int(counts[k]) for k in np.argsort(-counts, kind="stable") if counts[k]
+    }
+
+
+def _cluster_lines(clusters: list[Cluster]) -> list[str]:
+    is_measured = any(cluster.stability is not None for cluster in clusters)
+    lines = [f"  cluster    articles  {'stability  ' * is_measured}label"]
+    for number, cluster in enumerate(clusters[:_LISTED_CLUSTERS], 1):
+        stability = "" if cluster.stability is None else f"{cluster.stability:.2f}"
+        label = shorten(cluster.label.text, _LABEL_LENGTH)
+        lines.append(
+            f"  {number:7}  {cluster.size:10,}  {f'{stability:>9}  ' * is_measured}{label}"
+        )
+    if len(clusters) > _LISTED_CLUSTERS:
+        lines.append(f"  and {len(clusters) - _LISTED_CLUSTERS:,} more")
+    return lines

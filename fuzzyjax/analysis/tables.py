@@ -1,131 +1,171 @@
-"""The tables of memberships and of clusters, and CSV that is safe to open in a spreadsheet."""
+"""The tables of memberships and of clusters. Clusters and levels are numbered from 1 in them."""
 
-import codecs
-import itertools
 import math
 from collections.abc import Iterable, Iterator
-from pathlib import Path
+from typing import Any
 
 import numpy as np
 import pandas as pd
 import pyarrow as pa
 import pyarrow.compute as pc
-import pyarrow.csv
-import pyarrow.parquet
+from scipy.sparse import csr_array
 
-from fuzzyjax.analysis.clustering import Clustering
-from fuzzyjax.analysis.lookup import names, texts
-from fuzzyjax.analysis.overview import median_lead, overview
+from fuzzyjax.analysis import shares
+from fuzzyjax.analysis.clustering import Clustering, blocks, is_wide, memberships_of
+from fuzzyjax.analysis.lookup import DOI, dois, names, text_column, texts
+from fuzzyjax.analysis.overview import labels_by_level, median_lead, overview
 
-# With the header, this is the most that an Excel sheet holds.
-MAX_CSV_ROWS = 1_048_575
-
-_BLOCK_CELLS = 1 << 21
-_FORMULA = r"^(['\s]*[=+\-@]|[\t\r])"
-_NUMBER = r"^[+-]?\d+(\.\d+)?$"
+_LEAST_DECIMALS = 8
+# Closer to uniform than this, memberships are written unrounded.
+_LEAST_ROUNDED_LEAD = 1e-7
+_IDS_TRIED_AS_DOIS = 100
 
 
-def membership_table(
-    result: Clustering, rows: slice = slice(None), digits: int | None = None
-) -> pa.Table:
-    """One row per article. An unplaced article has a reason and no numbers."""
-    articles, reasons = result.graph.articles.iloc[rows], result.unplaced[rows]
-    x, unplaced = result.memberships[rows], reasons.codes >= 0
+def membership_blocks(result: Clustering, digits: int | None = None) -> Iterator[pa.Table]:
+    """The table of memberships in pieces, rounded to `digits` if given.
 
-    def numbers(values: np.ndarray) -> pa.Array:
-        return pa.array(values if digits is None else values.round(digits), mask=unplaced)
-
-    integer_ids = pd.api.types.is_integer_dtype(articles.index)
-    columns = {
-        "id": pa.array(articles.index) if integer_ids else _text(articles.index),
-        "cluster": pa.array(x.argmax(axis=1).astype(np.int32) + 1, mask=unplaced),
-        "bridgeness": numbers(bridgeness(x)),
-        **{f"cluster_{k}": numbers(column) for k, column in enumerate(x.T.copy(), 1)},
-    }
-    if "title" in articles:
-        columns["title"] = _text(articles["title"])
-    if "year" in articles:
-        columns["year"] = pa.array(articles["year"].array, from_pandas=True).cast(pa.int64())
-    columns["reason"] = _text(reasons.categories).take(pa.array(reasons.codes, mask=~unplaced))
-    return pa.table(columns)
+    If `is_wide`, it has a row for each article and a column for each cluster. Otherwise it has a
+    row for each membership. An unplaced article has one row, with a reason and no numbers.
+    """
+    labels = pa.array(labels_by_level(result)[-1], pa.large_string())
+    # A block may hold a few times more zeros than it may hold memberships.
+    for rows in blocks(result, result.num_clusters // 4 + 4 if is_wide(result) else None):
+        x = memberships_of(result, rows)
+        articles = _article_table(result, rows, x, digits)
+        if is_wide(result):
+            clusters, columns = _wide_columns(x, digits)
+            columns = {"bridgeness": articles["bridgeness"]} | columns
+        else:
+            owners, clusters, columns = _long_columns(x, digits)
+            articles = articles.take(owners)
+        table = {"id": None, "cluster": _numbers_from_one(clusters), **columns}
+        table |= dict(zip(articles.column_names, articles.columns, strict=True))
+        after_reason = list(table).index("reason") + 1
+        yield pa.table(table).add_column(after_reason, "label", _coded(clusters, labels))
 
 
-def bridgeness(x: np.ndarray) -> np.ndarray:
-    """See `measures.bridgeness`."""
-    width = x.shape[1]
-    centred = x - 1 / width
-    distance = np.sqrt(width / (width - 1) * np.einsum("ik,ik->i", centred, centred))
-    return np.clip(1 - distance, 0, 1)
+def num_membership_rows(result: Clustering) -> int:
+    """The number of rows of the table of memberships, at most."""
+    if is_wide(result):
+        return result.graph.num_nodes
+    return result.sparse_memberships.nnz + int((~result.placed).sum())
 
 
 def cluster_table(result: Clustering) -> pa.Table:
-    """One row per cluster."""
-    graph = result.graph
-    rows = [
-        {
-            "cluster": number,
-            "label": cluster.label,
-            "size": cluster.size,
-            "fuzzy_size": round(cluster.fuzzy_size, 4),
-            "top_terms": "; ".join(cluster.terms),
-            "central_articles": " | ".join(names(graph, cluster.central)),
-            "central_ids": " | ".join(texts(graph, cluster.central, "id")),
-        }
-        for number, cluster in enumerate(overview(result).clusters, 1)
-    ]
-    return pa.Table.from_pylist(rows)
+    """One row for each cluster of each level, the coarsest level first."""
+    levels = overview(result).levels
+    growth = result.options.get("placement") if "summed_from" not in result.options else None
+    rows = []
+    for level, (clusters, sums) in enumerate(levels, 1):
+        for k, cluster in enumerate(clusters):
+            row: dict[str, Any] = {
+                "cluster": k + 1,
+                "label": cluster.label.text,
+                "size": cluster.size,
+                "fuzzy_size": round(sums.fuzzy_sizes[k], 4),
+                "top_terms": "; ".join(cluster.label.terms),
+                "central_articles": " | ".join(names(result.graph, sums.central[k])),
+                "central_ids": " | ".join(texts(result.graph, sums.central[k], "id")),
+                "stability": math.nan if cluster.stability is None else round(cluster.stability, 4),
+                "caution": cluster.caution,
+            }
+            if len(levels) > 1:
+                row["level"] = level
+                row["parent"] = None if cluster.parent is None else cluster.parent + 1
+            if growth:
+                for name in ("before", "added"):
+                    row[name] = growth[name][k] if level == len(levels) else None
+            rows.append(row)
+    return pa.table({x: pa.array([row[x] for row in rows], from_pandas=True) for x in rows[0]})
+
+
+def to_frame(pieces: Iterable[pa.Table]) -> pd.DataFrame:
+    """Joins pieces of a table. Text is plain text, and whole numbers stay whole beside gaps."""
+    table = pa.concat_tables(pieces)
+    frame = table.to_pandas()
+    for name, column in zip(table.column_names, table.columns, strict=True):
+        if pa.types.is_dictionary(column.type):
+            frame[name] = column.cast(pa.large_string()).to_pandas()
+        elif pa.types.is_integer(column.type) and name not in ("id", "size"):
+            frame[name] = frame[name].astype("Int64")
+    return frame
 
 
 def decimals(result: Clustering) -> int | None:
     """Eight, one more for each power of ten that a typical row is closer to uniform, or all."""
     lead = median_lead(result)
-    return 8 + math.floor(-math.log10(lead)) if lead > 1e-7 else None
+    return _LEAST_DECIMALS + math.floor(-math.log10(lead)) if lead > _LEAST_ROUNDED_LEAD else None
 
 
-def _text(values: pd.Series | pd.Index) -> pa.Array:
-    """Any column as Arrow text, with its missing values kept."""
-    if values.dtype == object:
-        values = values.map(str, na_action="ignore")
-    return pa.array(values.array, from_pandas=True).cast(pa.large_string())
+def _wide_columns(x: csr_array, digits: int | None) -> tuple[np.ndarray, dict[str, pa.Array]]:
+    """Each row's strongest cluster, and a column for each cluster."""
+    strongest = shares.leaders(x).first
+    dense = x.toarray(order="F").T
+    columns = (_rounded(column, digits, strongest < 0) for column in dense)
+    return strongest, {f"cluster_{k}": column for k, column in enumerate(columns, 1)}
 
 
-def write_memberships(result: Clustering, directory: Path) -> None:
-    """Writes memberships.csv or, past `MAX_CSV_ROWS` articles, memberships.parquet."""
-    if result.graph.num_nodes <= MAX_CSV_ROWS:
-        write_csv(_blocks(result, decimals(result)), directory / "memberships.csv")
-        return
-    blocks = _blocks(result, None)
-    first = next(blocks)
-    with pyarrow.parquet.ParquetWriter(
-        directory / "memberships.parquet", first.schema, use_dictionary=["cluster", "reason"]
-    ) as writer:
-        for block in itertools.chain([first], blocks):
-            writer.write_table(block)
+def _long_columns(
+    x: csr_array, digits: int | None
+) -> tuple[np.ndarray, np.ndarray, dict[str, pa.Array]]:
+    """For each membership, an article's strongest first: its row of `x`, cluster, size and rank."""
+    x, lengths = shares.ranked(x), np.diff(x.indptr)
+    gaps = x.indptr[:-1][lengths == 0]
+    clusters, values = np.insert(x.indices, gaps, -1), np.insert(x.data, gaps, 0)
+    lengths = np.maximum(lengths, 1)
+    owners = np.repeat(np.arange(len(lengths)), lengths)
+    ranks = np.arange(len(owners)) - (lengths.cumsum() - lengths)[owners]
+    columns = {
+        "membership": _rounded(values, digits, clusters < 0),
+        "rank": _numbers_from_one(np.where(clusters < 0, -1, ranks)),
+    }
+    return owners, clusters, columns
 
 
-def write_csv(blocks: Iterable[pa.Table], path: Path) -> None:
-    """Writes UTF-8 behind the mark that Excel needs, with no cell that would run as a formula."""
-    options = pyarrow.csv.WriteOptions(include_header=False, batch_size=1 << 14)
-    with path.open("wb") as file:
-        for number, block in enumerate(blocks):
-            if number == 0:
-                file.write(codecs.BOM_UTF8 + ",".join(block.column_names).encode() + b"\n")
-            safe = pa.table([_defuse(column) for column in block.columns], block.column_names)
-            pyarrow.csv.write_csv(safe, file, options)
+def _article_table(result: Clustering, rows: slice, x: csr_array, digits: int | None) -> pa.Table:
+    """The columns that describe an article, and not one of its memberships."""
+    articles, reasons = result.graph.articles.iloc[rows], result.stored_unplaced
+    unplaced = reasons.codes[rows] >= 0
+    by_text = 0 if result.placed_by_text is None else result.placed_by_text[rows]
+    has_integer_ids = pd.api.types.is_integer_dtype(articles.index)
+    columns = {
+        "id": pa.array(articles.index) if has_integer_ids else text_column(articles.index),
+        "bridgeness": _rounded(shares.bridgeness(x), digits, unplaced),
+        **_known_columns(articles, "title", "year"),
+        "reason": _coded(reasons.codes[rows], reasons.categories),
+        "placed_by": _coded(np.where(unplaced, -1, by_text), ["links", "text"]),
+    }
+    if len(levels := overview(result).levels) > 1:
+        for number, level in enumerate(levels, 1):
+            columns[f"level_{number}"] = _numbers_from_one(level.tally.strongest[rows])
+    first_rows = np.arange(min(result.graph.num_nodes, _IDS_TRIED_AS_DOIS))
+    if "doi" not in articles and any(dois(result.graph, first_rows)):
+        is_doi = pc.match_substring_regex(columns["id"], f"^{DOI}$")
+        columns["doi"] = pc.if_else(is_doi, columns["id"], None)
+    return pa.table(columns | _known_columns(articles, "doi", "authors", "journal", "cited_by"))
 
 
-def _defuse(column: pa.ChunkedArray) -> pa.ChunkedArray:
-    if column.type not in (pa.string(), pa.large_string()):
-        return column
-    formula = pc.match_substring_regex(column, _FORMULA)
-    if not pc.any(formula).as_py():
-        return column
-    formula = pc.and_not(formula, pc.match_substring_regex(column, _NUMBER))
-    return pc.if_else(formula, pc.utf8_replace_slice(column, 0, 0, "'"), column)
+def _known_columns(articles: pd.DataFrame, *wanted: str) -> dict[str, pa.Array]:
+    return {
+        name: pa.array(articles[name].array, from_pandas=True).cast(pa.int64())
+        if name in ("year", "cited_by")
+        else text_column(articles[name])
+        for name in wanted
+        if name in articles
+    }
 
 
-def _blocks(result: Clustering, digits: int | None) -> Iterator[pa.Table]:
-    height, width = result.memberships.shape
-    step = max(_BLOCK_CELLS // width, 1)
-    for start in range(0, height, step):
-        yield membership_table(result, slice(start, start + step), digits)
+def _rounded(values: np.ndarray, digits: int | None, is_missing: np.ndarray) -> pa.Array:
+    values = values if digits is None else values.round(digits)
+    return pa.array(values, mask=is_missing if is_missing.any() else None)
+
+
+def _numbers_from_one(numbers: np.ndarray) -> pa.Array:
+    """Counts from 1 in place of 0, with a gap for -1."""
+    return pa.array(numbers.astype(np.int32) + 1, mask=numbers < 0)
+
+
+def _coded(codes: np.ndarray, values: Any) -> pa.Array:
+    """The text `values[code]` for each code, with a gap for -1, and without copies of the text."""
+    indices = pa.array(codes.astype(np.int32), mask=codes < 0)
+    return pa.DictionaryArray.from_arrays(indices, pa.array(values, pa.large_string()))

@@ -22,6 +22,7 @@ _COMMANDS = {
     "prepare": "turn input of any size into a memory-mapped graph",
     "place": "add new articles to the clusters of a result",
     "certify": "say how good a result is",
+    "report": "write a result's files again, with your own labels",
 }
 _HELP = {"-h", "-help", "--help"}
 

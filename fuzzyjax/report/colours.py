@@ -1,6 +1,7 @@
 """One colour per cluster, and their blends."""
 
 import numpy as np
+from scipy.sparse import csr_array
 
 # Six of Okabe and Ito's, then each the colour farthest from those before it (in CAM02-UCS) under
 # normal vision, protanopia, deuteranopia and tritanopia. Past twenty clusters they repeat.
@@ -8,6 +9,7 @@ _PALETTE = """
     0072b2 e69f00 009e73 cc79a7 56b4e9 d55e00 770033 552288 99dd88 664400
     005555 9977ff aa3388 00dddd 996644 aaaa66 4444bb 993333 ddcc33 eeaacc
 """
+NUM_COLOURS = len(_PALETTE.split())
 
 
 def palette(count: int) -> np.ndarray:
@@ -16,9 +18,10 @@ def palette(count: int) -> np.ndarray:
     return colours[np.arange(count) % len(colours)]
 
 
-def blend(x: np.ndarray) -> np.ndarray:
+def blend(x: csr_array) -> np.ndarray:
     """The colour of each row. Squaring keeps many faint memberships from greying it."""
-    return (x**2 / (x**2).sum(axis=1, keepdims=True)) @ palette(x.shape[1])
+    squares = x.power(2)
+    return squares @ palette(x.shape[1]) / squares.sum(axis=1)[:, None]
 
 
 def to_hex(colours: np.ndarray) -> list[str]:

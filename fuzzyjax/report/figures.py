@@ -1,4 +1,4 @@
-"""The report's pictures, as Matplotlib figures. `fuzzyjax.plots` makes them public."""
+"""The report's pictures, as Matplotlib figures. `fuzzyjax.plots` describes them."""
 
 import io
 import textwrap
@@ -13,9 +13,9 @@ from matplotlib.figure import Figure
 
 from fuzzyjax.analysis.clustering import Clustering
 from fuzzyjax.analysis.lookup import shorten
-from fuzzyjax.analysis.overview import overview
+from fuzzyjax.analysis.overview import LevelView
 from fuzzyjax.errors import InputError
-from fuzzyjax.report.article_map import article_map
+from fuzzyjax.report.article_map import ArticleMap
 from fuzzyjax.report.colours import palette
 
 # Pictures with a row for each cluster name at most this many.
@@ -24,12 +24,16 @@ MAX_ROWS = 80
 _INK, _GREY, _RULE = "#1c2430", "#5b6675", "#d9dde3"
 _WIDTH = 12.0
 _NAME_LENGTH = 60
+_MAX_PRINTED_SHARES = 20
+_MAX_NAMED_DISCS = 12
+# A disc whose radius is less than this share of the map's height has its label above it.
+_SMALL_DISC = 0.11
+# The share of the articles that is cut off at either end of the years.
+_STRAY_YEARS = 0.002
 
 
-def plot_map(result: Clustering, ax: Axes | None = None) -> Figure:
-    """The articles in blended cluster colours, those of several clusters between them."""
+def article_map(drawn: ArticleMap, view: LevelView, ax: Axes | None = None) -> Figure:
     figure, ax = _axes(ax, 7.0, left=0.1, bottom=0.1, top=0.1)
-    drawn, clusters = article_map(result), overview(result).clusters
     ends = np.c_[drawn.links.row, drawn.links.col]
     ax.add_collection(
         LineCollection(list(drawn.positions[ends]), colors="#8893a2", linewidths=0.3, alpha=0.15)
@@ -40,14 +44,7 @@ def plot_map(result: Clustering, ax: Axes | None = None) -> Figure:
     )
     circles.set(facecolor=drawn.colours, zorder=2)
     ax.add_collection(circles)
-    box = {"boxstyle": "round,pad=0.35", "facecolor": "white", "alpha": 0.88, "linewidth": 1.2}
-    edges = palette(len(clusters))
-    for number, (cluster, (x, y)) in enumerate(zip(clusters, drawn.anchors, strict=True), 1):
-        if cluster.size:
-            label = textwrap.fill(f"{number}  {cluster.short_label}", 24)
-            text = ax.text(x, y, label if number <= 12 else str(number), parse_math=False)
-            text.set(ha="center", va="center", color=_INK, size=11 if len(clusters) <= 10 else 8)
-            text.set_bbox(box | {"edgecolor": edges[number - 1]})
+    _name_discs(ax, drawn, view)
     ax.update_datalim(np.r_[drawn.positions - size[:, None], drawn.positions + size[:, None]])
     ax.margins(0.02)
     ax.set_aspect("equal", "datalim")
@@ -55,16 +52,15 @@ def plot_map(result: Clustering, ax: Axes | None = None) -> Figure:
     return figure
 
 
-def plot_overlap(result: Clustering, ax: Axes | None = None) -> Figure:
-    """For the articles of each cluster (rows), their mean membership in the others (columns)."""
-    count = result.num_clusters
+def overlap(view: LevelView, ax: Axes | None = None) -> Figure:
+    count = min(len(view.clusters), MAX_ROWS)
     height = min(0.42 * count, max(5.5, 0.16 * count), 13)
-    figure, ax = _axes(ax, height + 0.9, left=_names_width(result), bottom=0.8, top=0.1)
-    shares = 100 * overview(result).overlap
+    figure, ax = _axes(ax, height + 0.9, left=_names_width(view), bottom=0.8, top=0.1)
+    shares = 100 * view.tally.overlap[:count, :count].toarray()
     others = np.ma.masked_array(shares, np.eye(count, dtype=bool))
-    scale = PowerNorm(0.8, 0, max(others.max(), 5))
+    scale = PowerNorm(0.8, 0, max(others.filled(0).max(), 5))
     image = ax.imshow(others, cmap="Blues", norm=scale, aspect="auto", interpolation="none")
-    if count <= 20:
+    if count <= _MAX_PRINTED_SHARES:
         for (row, column), share in np.ndenumerate(shares):
             if share >= 0.5:
                 ink = _GREY if row == column else "white" if scale(share) > 0.6 else _INK
@@ -74,38 +70,36 @@ def plot_overlap(result: Clustering, ax: Axes | None = None) -> Figure:
     columns = range(0, count, -(-count // 24))
     ax.set_xticks(columns, [str(column + 1) for column in columns])
     ax.set_xlabel("Mean membership in cluster", color=_GREY)
-    _name_rows(ax, result, range(0, count, -(-count // MAX_ROWS)))
+    _name_rows(ax, view, range(count))
     return figure
 
 
-def plot_years(result: Clustering, ax: Axes | None = None) -> Figure:
-    """The sum of each cluster's memberships by year, each cluster scaled to its own peak."""
-    years = overview(result).years.iloc[:, :MAX_ROWS]
-    if years.empty:
+def years(view: LevelView, ax: Axes | None = None) -> Figure:
+    table = view.tally.years.iloc[:, :MAX_ROWS]
+    if table.empty:
         raise InputError("no placed article has a year; give the years with `metadata`")
     # A few very old or mistyped years would squeeze the rest into a corner.
-    reached = years.sum(axis=1).cumsum() / years.to_numpy().sum()
-    years = years[(reached > 0.002) & (reached.shift(fill_value=0) < 0.998)]
-    count = years.shape[1]
+    reached = table.sum(axis=1).cumsum() / (table.to_numpy().sum() or 1)
+    table = table[(reached > _STRAY_YEARS) & (reached.shift(fill_value=0) < 1 - _STRAY_YEARS)]
+    count = table.shape[1]
     figure, ax = _axes(
-        ax, max(0.2 * count, min(0.5 * count, 7)) + 0.6, _names_width(result), 0.5, 0.1, right=1.7
+        ax, max(0.2 * count, min(0.5 * count, 7)) + 0.6, _names_width(view), 0.5, 0.1, right=1.7
     )
-    edges = np.union1d(years.index - 0.5, years.index + 0.5)
+    edges = np.union1d(table.index - 0.5, table.index + 0.5)
     for row, colour in enumerate(palette(count)):
-        sums = years[row].reindex((edges[:-1] + 0.5).astype(int), fill_value=0).to_numpy()
+        sums = table[row].reindex((edges[:-1] + 0.5).astype(int), fill_value=0).to_numpy()
         tops = row + 0.4 - 0.8 * sums / (sums.max() or 1)
         ax.stairs(tops, edges, baseline=row + 0.4, fill=True, color=colour)
-        peak = f"peak {sums.max():,.0f} in {years[row].idxmax()}"
+        peak = f"peak {sums.max():,.0f} in {table[row].idxmax()}"
         ax.text(1.01, row, peak, transform=ax.get_yaxis_transform(), va="center", c=_GREY, size=9)
     ax.hlines(np.arange(count) + 0.4, edges[0], edges[-1], color=_RULE, linewidth=0.8, zorder=0)
     ax.set(xlim=(edges[0], edges[-1]), ylim=(count - 0.5, -0.5))
     _whole_numbers(ax)
-    _name_rows(ax, result, range(count))
+    _name_rows(ax, view, range(count))
     return figure
 
 
-def plot_convergence(result: Clustering, ax: Axes | None = None) -> Figure:
-    """How far the loss was above its lowest value at each step. Dotted lines begin stages."""
+def convergence(result: Clustering, ax: Axes | None = None) -> Figure:
     figure, ax = _axes(ax, 2.8, left=1.0, bottom=0.6, top=0.15)
     history = np.asarray(result.history, np.float64)
     steps = np.flatnonzero(np.isfinite(history))
@@ -119,13 +113,12 @@ def plot_convergence(result: Clustering, ax: Axes | None = None) -> Figure:
     return figure
 
 
-def plot_scores(result: Clustering, ax: Axes | None = None) -> Figure:
-    """The Markov stability of each number of clusters that "auto" tried, and its choice."""
+def scores(result: Clustering, ax: Axes | None = None) -> Figure:
     if not result.scores:
         raise InputError('no numbers of clusters were compared; fit with num_clusters="auto"')
     figure, ax = _axes(ax, 2.8, left=1.0, bottom=0.6, top=0.3)
-    counts, scores = np.array(sorted(result.scores.items())).T
-    _curve(ax, counts, scores, "Number of clusters", "Markov stability")
+    counts, values = np.array(sorted(result.scores.items())).T
+    _curve(ax, counts, values, "Number of clusters", "Markov stability")
     _mark(ax, [result.num_clusters])
     place = {"transform": ax.get_xaxis_transform(), "ha": "center", "va": "bottom"}
     ax.text(result.num_clusters, 1.01, f"chosen: {result.num_clusters}", place, c=_INK, size=9)
@@ -155,6 +148,23 @@ def _axes(
     return figure, ax
 
 
+def _name_discs(ax: Axes, drawn: ArticleMap, view: LevelView) -> None:
+    box = {"boxstyle": "round,pad=0.35", "facecolor": "white", "alpha": 0.88, "linewidth": 1.2}
+    height = np.ptp(drawn.positions[:, 1]) if len(drawn.rows) else 0
+    size = 11 if len(view.clusters) <= _MAX_NAMED_DISCS else 8
+    for k, colour in enumerate(palette(min(len(view.clusters), MAX_ROWS))):
+        (x, y, radius), cluster = drawn.discs[k], view.clusters[k]
+        if cluster.size:
+            is_small = radius < _SMALL_DISC * height
+            name = textwrap.fill(
+                f"{k + 1}  {cluster.label.tag}" if k < _MAX_NAMED_DISCS else f"{k + 1}", 24
+            )
+            text = ax.text(x, y + is_small * (radius + height / 80), name, parse_math=False)
+            text.set(ha="center", va="bottom" if is_small else "center", color=_INK, size=size)
+            text.set_bbox(box | {"edgecolor": colour})
+            ax.update_datalim([(x, y + is_small * (radius + height / 12))])
+
+
 def _curve(ax: Axes, x: np.ndarray, y: np.ndarray, x_name: str, y_name: str) -> None:
     ax.plot(x, y, color=palette(1)[0], marker="o" if len(x) < 80 else "", markersize=3)
     _whole_numbers(ax)
@@ -175,14 +185,14 @@ def _whole_numbers(ax: Axes) -> None:
     ax.xaxis.set(major_locator=locator, major_formatter="{x:.0f}")
 
 
-def _names_width(result: Clustering) -> float:
+def _names_width(view: LevelView) -> float:
     """The inches that `_name_rows` takes."""
-    longest = max(len(cluster.label) for cluster in overview(result).clusters)
+    longest = max(len(cluster.label.text) for cluster in view.clusters[:MAX_ROWS])
     return 0.6 + 0.067 * min(longest, _NAME_LENGTH)
 
 
-def _name_rows(ax: Axes, result: Clustering, rows: range) -> None:
-    clusters = overview(result).clusters
-    labels = [f"{row + 1}\N{EN SPACE}{shorten(clusters[row].label, _NAME_LENGTH)}" for row in rows]
+def _name_rows(ax: Axes, view: LevelView, rows: range) -> None:
+    names = [shorten(view.clusters[row].label.text, _NAME_LENGTH) for row in rows]
+    labels = [f"{row + 1}\N{EN SPACE}{name}" for row, name in zip(rows, names, strict=True)]
     ax.set_yticks(rows, labels, parse_math=False, color=_INK, ha="left")
-    ax.tick_params("y", pad=72 * _names_width(result) - 2)
+    ax.tick_params("y", pad=72 * _names_width(view) - 2)

@@ -15,6 +15,7 @@ ARCHIVE = "result.npz"
 _OTHERS = (
     ARCHIVE,
     "clusters.csv",
+    "profiles.csv",
     "vosviewer.json",
     "report.html",
     "memberships.parquet",

@@ -3,44 +3,63 @@
 import functools
 import io
 import warnings
-from collections.abc import Callable, Sequence
+from collections.abc import Callable
 from typing import Any
 
 import jinja2
 import markupsafe
 import matplotlib.style
 import numpy as np
+import scipy.sparse
 
-from fuzzyjax.analysis.clustering import Clustering
+from fuzzyjax.analysis import advice
+from fuzzyjax.analysis.clustering import Clustering, memberships_of, summed
 from fuzzyjax.analysis.lookup import connections, names, shorten
+from fuzzyjax.analysis.methods import input_names, methods
 from fuzzyjax.analysis.overview import overview
+from fuzzyjax.analysis.profiles import Profiles
 from fuzzyjax.analysis.summary import summarise
 from fuzzyjax.report import colours, figures
-from fuzzyjax.report.article_map import ArticleMap
-from fuzzyjax.report.page_data import page_data, percent_digits
+from fuzzyjax.report.article_map import MAX_CARDS, ArticleMap
+from fuzzyjax.report.page_data import neighbours, page_data, percent_digits, strongest_entries
 
 MAX_BYTES = 9_500_000
 
+_CENTRAL_ON_CARD = 3
+_NUM_PAIRS = 3
+# A smaller overlap would show as 0%.
+_LEAST_OVERLAP = 0.005
+_MAX_VALUE_LENGTH = 300
 
-def report_html(result: Clustering, drawn: ArticleMap, inputs: Sequence[str] = ()) -> str:
-    """The whole page. `inputs` are the names of the files that were read."""
-    view = overview(result)
+
+def report_html(
+    result: Clustering,
+    drawn: ArticleMap,
+    profiles: dict[str, Profiles],
+    source: dict[str, Any] | None = None,
+) -> str:
+    """The whole page. Its sections describe the top level, and its map leads to the others."""
+    top = overview(result).levels[0]
+    central = [rows[:_CENTRAL_ON_CARD] for rows in top.tally.central[:MAX_CARDS]]
     render = functools.partial(
         _template("report.html").render,
         _facts(result),
-        inputs=inputs,
-        num_drawn=len(drawn.rows),
+        inputs=input_names(source),
+        methods=methods(result, source),
+        kinds=[kind for kind, found in profiles.items() if len(found.names)],
         max_rows=figures.MAX_ROWS,
-        central=_central(result, drawn),
-        bridges=_described(result, drawn, view.bridges),
-        pairs=_pairs(view.overlap),
-        overlap=_svg(figures.plot_overlap, result),
-        years=None if view.years.empty else _svg(figures.plot_years, result),
-        scores=_svg(figures.plot_scores, result) if result.scores else None,
-        convergence=_svg(figures.plot_convergence, result),
+        central=[_described(result, drawn, rows) for rows in central],
+        bridges=_described(result, drawn, top.tally.bridges),
+        pairs=_closest_pairs(top.tally.overlap),
+        neighbours=neighbours(top),
+        own_shares=top.tally.overlap.diagonal(),
+        overlap=_svg(figures.overlap, top),
+        years=None if top.tally.years.empty else _svg(figures.years, top),
+        scores=_svg(figures.scores, result) if result.scores else None,
+        convergence=_svg(figures.convergence, result),
     )
     room = MAX_BYTES - len(render(data="", num_searched=0).encode(errors="replace"))
-    data, num_searched = page_data(result, drawn, room)
+    data, num_searched = page_data(result, drawn, profiles, room)
     return render(data=markupsafe.Markup(data), num_searched=num_searched)
 
 
@@ -63,54 +82,57 @@ def _template(name: str) -> jinja2.Template:
 
 
 def _facts(result: Clustering) -> dict[str, Any]:
+    top = overview(result).levels[0]
     return {
         "summary": summarise(result),
         "explanation": result.status.explanation,
-        "view": overview(result),
-        "colours": colours.to_hex(colours.palette(result.num_clusters)),
+        "gain": overview(result).gain,
+        "clusters": top.clusters,
+        "max_cards": MAX_CARDS,
+        "num_shared": top.tally.num_shared,
+        "colours": colours.to_hex(colours.palette(len(top.clusters))),
         "digits": percent_digits(result),
+        "cautions": advice.on_clusters(result),
+        "stability": advice.on_stability(result),
+        "text_placement": advice.on_text_placement(result),
+        "growth": advice.on_growth(result),
+        "remedy": advice.on_unplaced(result),
     }
 
 
 def _number(value: Any) -> str:
     if isinstance(value, bool) or not isinstance(value, int | float):
-        return shorten(str(value), 300)
+        return shorten(str(value), _MAX_VALUE_LENGTH)
     return f"{value:,}" if isinstance(value, int) else f"{value:,.6g}"
 
 
-def _svg(plot: Callable[[Clustering], Any], result: Clustering) -> markupsafe.Markup:
+def _svg(plot: Callable[..., Any], subject: Any) -> markupsafe.Markup:
     buffer = io.StringIO()
     settings = {"svg.fonttype": "none", "svg.hashsalt": plot.__name__}
     with matplotlib.style.context(["default", settings]), warnings.catch_warnings():
         # The browser sets the text, in fonts of its own.
         warnings.filterwarnings("ignore", "Glyph .* missing|Matplotlib currently does not support")
         empty = dict.fromkeys(["Creator", "Date", "Format", "Type"])
-        plot(result).savefig(buffer, format="svg", metadata=empty)
+        plot(subject).savefig(buffer, format="svg", metadata=empty)
     svg = buffer.getvalue()
     return markupsafe.Markup(svg[svg.index("<svg") :])
 
 
-def _pairs(overlap: np.ndarray) -> list[tuple[int, int, float]]:
-    """The three pairs of clusters with the highest mean of their two overlaps."""
-    mutual = np.triu(overlap + overlap.T, 1) / 2
-    best = np.argsort(-mutual, axis=None, kind="stable")[:3]
-    pairs = zip(*np.unravel_index(best, mutual.shape), strict=True)
-    return [(k, m, mutual[k, m]) for k, m in pairs if mutual[k, m] >= 0.005]
-
-
-def _central(result: Clustering, drawn: ArticleMap) -> list[list[dict[str, Any]]]:
-    return [_described(result, drawn, cluster.central[:3]) for cluster in overview(result).clusters]
+def _closest_pairs(overlap: scipy.sparse.csr_array) -> list[tuple[int, int, float]]:
+    """The pairs of clusters with the highest mean of their two overlaps."""
+    mutual = scipy.sparse.triu((overlap + overlap.T) / 2, 1, format="coo")
+    shown = np.flatnonzero(mutual.data >= _LEAST_OVERLAP)
+    best = shown[np.argsort(-mutual.data[shown], kind="stable")[:_NUM_PAIRS]]
+    return [(mutual.row[n], mutual.col[n], mutual.data[n]) for n in best]
 
 
 def _described(result: Clustering, drawn: ArticleMap, rows: np.ndarray) -> list[dict[str, Any]]:
     """Articles that the page names. `number` is their place on the map."""
-    x, counts = result.memberships[rows], connections(result.graph, rows).tolist()
-    return [
-        {
-            "name": name,
-            "number": np.searchsorted(drawn.rows, rows[i]),
-            "connections": counts[i],
-            "shares": [(k, x[i, k]) for k in np.argsort(-x[i], kind="stable")[:2]],
-        }
-        for i, name in enumerate(names(result.graph, rows))
-    ]
+    x = summed(result, memberships_of(result, rows), 0)
+    columns = {
+        "name": names(result.graph, rows),
+        "number": np.searchsorted(drawn.rows, rows),
+        "connections": connections(result.graph, rows).tolist(),
+        "shares": strongest_entries(x, 2, percent_digits(result) + 4),
+    }
+    return [dict(zip(columns, row, strict=True)) for row in zip(*columns.values(), strict=True)]

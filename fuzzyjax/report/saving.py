@@ -3,39 +3,52 @@
 import concurrent.futures
 import json
 from pathlib import Path
+from typing import Any
 
-from fuzzyjax.analysis import archive, tables
+from fuzzyjax.analysis import archive
 from fuzzyjax.analysis.clustering import Clustering
+from fuzzyjax.analysis.methods import methods
+from fuzzyjax.analysis.overview import overview
+from fuzzyjax.analysis.profiles import profile_table, profiles
 from fuzzyjax.analysis.summary import summarise
+from fuzzyjax.analysis.tables import cluster_table
 from fuzzyjax.json_values import plain
-from fuzzyjax.report import folder
+from fuzzyjax.report import folder, table_files
 from fuzzyjax.report.article_map import article_map
 from fuzzyjax.report.page import report_html
 from fuzzyjax.report.vosviewer import vosviewer_json
 
 
-def save(result: Clustering, directory: Path, overwrite: bool, source: dict | None) -> None:
+def save(
+    result: Clustering, directory: Path, overwrite: bool, source: dict[str, Any] | None
+) -> None:
     """See `Result.save`."""
     # The work that grows with the graph runs outside Python's lock, so it goes beside the rest.
     with (
         folder.staged(directory, overwrite) as staging,
         concurrent.futures.ThreadPoolExecutor() as pool,
     ):
-        jobs = [
-            pool.submit(tables.write_memberships, result, staging),
-            pool.submit(archive.write, result, staging / folder.ARCHIVE),
-        ]
-        fingerprint = pool.submit(lambda: result.graph.fingerprint)
-        drawn, source = article_map(result), plain(source)
-        inputs = [Path(str(path)).name for path in (source or {}).get("inputs", [])]
-        texts = {
-            "report.html": report_html(result, drawn, inputs),
-            "vosviewer.json": json.dumps(vosviewer_json(result, drawn), separators=(",", ":")),
-        }
-        summary = summarise(result) | {"fingerprint": fingerprint.result(), "source": source}
-        texts[folder.SUMMARY] = json.dumps(summary, indent=2)
-        for name, text in texts.items():
-            (staging / name).write_bytes(f"{text}\n".encode(errors="replace"))
-        tables.write_csv([tables.cluster_table(result)], staging / "clusters.csv")
-        for job in jobs:
-            job.result()
+        archived = pool.submit(archive.write, result, staging / folder.ARCHIVE)
+        overview(result)  # Everything below needs it, so it is made once, here.
+        tabled = pool.submit(table_files.write_memberships, result, staging)
+        _write_small_files(result, staging, plain(source))
+        archived.result()
+        tabled.result()
+
+
+def _write_small_files(result: Clustering, directory: Path, source: dict[str, Any] | None) -> None:
+    drawn, profiled = article_map(result), profiles(result)
+    summary = summarise(result) | {
+        "methods": methods(result, source),
+        "fingerprint": result.graph.fingerprint,
+        "source": source,
+    }
+    texts = {
+        "report.html": report_html(result, drawn, profiled, source),
+        "vosviewer.json": json.dumps(vosviewer_json(result, drawn), separators=(",", ":")),
+        folder.SUMMARY: json.dumps(summary, indent=2),
+    }
+    for name, text in texts.items():
+        (directory / name).write_bytes(f"{text}\n".encode(errors="replace"))
+    table_files.write_csv([cluster_table(result)], directory / "clusters.csv")
+    table_files.write_csv([profile_table(profiled)], directory / "profiles.csv")

@@ -1,67 +1,7 @@
-import codecs
-import csv
-
 import numpy as np
-import pandas as pd
 import pytest
 
-from fuzzyjax.analysis import tables
-
-
-def read(path):
-    with path.open(encoding="utf-8-sig", newline="") as file:
-        return list(csv.DictReader(file))
-
-
-def test_every_article_keeps_its_row(fields, tmp_path):
-    tables.write_memberships(fields, tmp_path)
-    rows = read(tmp_path / "memberships.csv")
-    assert (tmp_path / "memberships.csv").read_bytes().startswith(codecs.BOM_UTF8 + b"id,cluster,")
-    assert [row["id"] for row in rows] == list(fields.graph.ids)
-    assert list(rows[36].values()) == [
-        *("W36", "1", "0.49255542", "0.55", "0.45", "0"),
-        *("Café between fields", "2000", ""),
-    ]
-    assert list(rows[38].values()) == ["W38", "", "", "", "", "", "Alone", "1950", "no links"]
-
-
-def test_formulas_stay_text_and_other_ids_stay_as_given(make_fields, tmp_path):
-    formulas = ["=1+1", "+1+1", "-1+1", "@SUM(A1)", " =1", "\tx", "'=1"]
-    harmless = ["007", "NA", "-5", "a,b", 'say "x"', "two\nlines", "</script>", "'t Hart"]
-    given = dict(enumerate(formulas + harmless))
-    tables.write_memberships(make_fields(ids=given, titles=given), tmp_path)
-    rows = read(tmp_path / "memberships.csv")[: len(given)]
-    expected = [f"'{cell}" for cell in formulas] + harmless
-    assert [row["id"] for row in rows] == [row["title"] for row in rows] == expected
-
-
-@pytest.mark.parametrize("spread", [1e-1, 1e-4, 1e-6, 1e-11])
-def test_nearly_uniform_memberships_keep_their_digits(make_graph, make_result, tmp_path, spread):
-    x = 1 / 3 + spread * (np.random.default_rng(0).dirichlet(np.ones(3), 20) - 1 / 3)
-    tables.write_memberships(make_result(make_graph(1 - np.eye(20)), x), tmp_path)
-    written = [
-        [float(row[f"cluster_{k}"]) for k in "123"] for row in read(tmp_path / "memberships.csv")
-    ]
-    assert np.abs(written - x).max() <= 1e-7 * spread
-
-
-def test_blocks_do_not_show_in_the_file(fields, tmp_path, monkeypatch):
-    tables.write_memberships(fields, tmp_path)
-    whole = (tmp_path / "memberships.csv").read_bytes()
-    monkeypatch.setattr(tables, "_BLOCK_CELLS", 20)
-    tables.write_memberships(fields, tmp_path)
-    assert (tmp_path / "memberships.csv").read_bytes() == whole
-
-
-def test_a_large_table_is_exact_parquet(make_fields, tmp_path, monkeypatch):
-    monkeypatch.setattr(tables, "MAX_CSV_ROWS", 38)
-    monkeypatch.setattr(tables, "_BLOCK_CELLS", 20)
-    result = make_fields(ids={0: "=1+1"}, titles=dict.fromkeys(range(10)))
-    tables.write_memberships(result, tmp_path)
-    frame = pd.read_parquet(tmp_path / "memberships.parquet")
-    assert frame["id"].tolist() == list(result.graph.ids)
-    assert np.array_equal(frame.filter(like="cluster_")[:38], result.memberships[:38])
-    assert not (tmp_path / "memberships.csv").exists()
+from fuzzyjax.analysis import clustering
 
 
 def test_frame(fields):
@@ -71,11 +11,48 @@ def test_frame(fields):
     assert frame["cluster_3"].sum() == 12
 
 
-def test_formulas_stay_text_in_the_clusters(make_graph, make_result, tmp_path):
-    graph = make_graph(1 - np.eye(2), ids=["=1+1", "é"], title=["@SUM(A1)", None])
-    make_result(graph, np.eye(2)).save(tmp_path)
-    assert (tmp_path / "clusters.csv").read_bytes().startswith(codecs.BOM_UTF8 + b"cluster,label,")
-    assert [list(row.values()) for row in read(tmp_path / "clusters.csv")] == [
-        ["1", "around @SUM(A1)", "1", "1", "", "'@SUM(A1)", "'=1+1"],
-        ["2", "around é", "1", "1", "", "é", "é"],
+def test_an_article_has_its_label_levels_and_facts(nested):
+    frame = nested.to_frame().set_index("id")
+    names = ["label", "placed_by", "level_1", "level_2", "doi", "journal", "cited_by"]
+    assert frame.loc["W41", names].tolist() == [
+        "black hole",
+        "links",
+        1,
+        3,
+        "10.1000/w41",
+        "Everything",
+        41,
     ]
+    assert frame.loc["W42", "placed_by"] == "text"
+    assert frame.loc["W43", names[:5]].isna().all()
+
+
+def test_past_the_columns_each_membership_has_a_row(nested, monkeypatch):
+    monkeypatch.setattr(clustering, "MAX_WIDE_CLUSTERS", 3)
+    frame = nested.to_frame()
+    assert not [name for name in frame if name.startswith("cluster_")]
+    dense = frame.dropna(subset="cluster").pivot(index="id", columns="cluster", values="membership")
+    assert np.array_equal(dense.fillna(0), nested.memberships[:43])
+    spread = frame[frame["id"] == "W41"]
+    assert spread[["cluster", "rank"]].to_numpy().tolist() == [[3, 1], [1, 2], [2, 3]]
+    assert spread["label"].tolist() == ["black hole", "coral reef", "tides"]
+    assert frame.iloc[-1][["id", "reason"]].tolist() == ["W43", "no links"]
+
+
+def test_every_cluster_of_every_level_has_a_row(nested):
+    frame = nested.cluster_frame()
+    assert frame[["level", "cluster", "parent", "size"]].fillna(0).to_numpy().tolist() == [
+        *([1, 1, 0, 23], [1, 2, 0, 20]),
+        *([2, 1, 1, 11], [2, 2, 1, 11], [2, 3, 2, 11], [2, 4, 2, 10]),
+    ]
+    assert frame["fuzzy_size"].tolist() == pytest.approx([21.7, 21.3, 10.9, 10.8, 10.8, 10.5])
+    assert frame["stability"].tolist() == [0.9, 0.8, 0.95, 0.7, 0.3, 0.9]
+    assert frame["caution"][2:].tolist() == [
+        *("", "its edges shift between runs"),
+        *("unstable: do not build on it", "several unrelated groups"),
+    ]
+
+
+def test_growth_is_listed_after_new_articles_were_placed(fields):
+    growth = {"placement": {"before": [10, 12, 11], "added": [4, 0, 1]}}
+    assert clustering.replace(fields, options=growth).cluster_frame()["added"].tolist() == [4, 0, 1]

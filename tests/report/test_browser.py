@@ -1,27 +1,27 @@
+import csv
 import json
-import shutil
+import time
+from xml.etree import ElementTree
 
+import numpy as np
 import pytest
-from selenium import webdriver
 from selenium.webdriver import ActionChains
+from selenium.webdriver.support.select import Select
 
+from fuzzyjax.analysis.clustering import Level, replace
 from fuzzyjax.report import article_map, page_data
 
-ARGUMENTS = [
-    "--headless=new",
-    "--no-sandbox",
-    "--disable-gpu",
-    "--disable-dev-shm-usage",
-    "--disable-background-networking",
-    "--host-resolver-rules=MAP * ~NOTFOUND",
-    "--window-size=1300,1400",
-]
+SVG = "{http://www.w3.org/2000/svg}"
 
 
 class Page:
     def __init__(self, driver, path):
         self.driver, self.url = driver, path.as_uri()
+        self.downloads = path.parent / "downloads"
+        behaviour = {"behavior": "allow", "downloadPath": str(self.downloads)}
+        driver.execute_cdp_cmd("Browser.setDownloadBehavior", behaviour)
         driver.get_log("performance")
+        driver.get_log("browser")
         driver.get(self.url)
         self.settle()
 
@@ -46,11 +46,34 @@ class Page:
         return self.texts("#found strong")
 
     def point_at(self, row):
-        script = "return atlas.project(data.circles[arguments[0]])"
+        script = "const { x, y } = atlas.project(atlas.map.circles[arguments[0]]); return [x, y]"
         x, y = self.driver.execute_script(script, row)
         size = self["#map"].size
         offset = round(x - size["width"] / 2), round(y - size["height"] / 2)
         return ActionChains(self.driver, 0).move_to_element_with_offset(self["#map"], *offset)
+
+    def choose(self, cluster):
+        self[f'.choice[data-cluster="{cluster - 1}"]'].click()
+        return self.texts("#reading-list .title")
+
+    def download(self, selector, name):
+        self[selector].click()
+        path, deadline = self.downloads / name, time.monotonic() + 30
+        while not (path.exists() and path.stat().st_size) and time.monotonic() < deadline:
+            time.sleep(0.02)
+        return path
+
+    def download_csv(self, name):
+        with self.download("#reading-csv", name).open(encoding="utf-8-sig", newline="") as file:
+            return list(csv.DictReader(file))
+
+    def download_svg(self, selector, name):
+        """The picture's elements, and its texts."""
+        root = ElementTree.parse(self.download(selector, name)).getroot()
+        assert root.tag == f"{SVG}svg"
+        return [x.tag.removeprefix(SVG) for x in root.iter()], [
+            x.text for x in root.iter(f"{SVG}text")
+        ]
 
     def check_quiet(self):
         """An open alert would make either call raise."""
@@ -58,21 +81,7 @@ class Page:
         events = [json.loads(e["message"])["message"] for e in self.driver.get_log("performance")]
         sent = [e["params"] for e in events if e["method"] == "Network.requestWillBeSent"]
         urls = {p["request"]["url"] for p in sent if p["documentURL"] == self.url}
-        assert {url for url in urls if not url.startswith("data:")} == {self.url}
-
-
-@pytest.fixture(scope="module")
-def driver():
-    browser = shutil.which("chromium") or shutil.which("chromium-browser")
-    if not browser or not shutil.which("chromedriver"):
-        pytest.skip("needs chromium and chromedriver on PATH: apt install chromium chromium-driver")
-    options = webdriver.ChromeOptions()
-    options.binary_location = browser
-    options.set_capability("goog:loggingPrefs", {"browser": "ALL", "performance": "ALL"})
-    for argument in ARGUMENTS:
-        options.add_argument(argument)
-    with webdriver.Chrome(options, webdriver.ChromeService(shutil.which("chromedriver"))) as driver:
-        yield driver
+        assert {url for url in urls if not url.startswith(("data:", "blob:"))} == {self.url}
 
 
 @pytest.fixture
@@ -108,14 +117,97 @@ def test_search_hover_and_choose(show, fields):
     page["#zoom-in"].click()
     assert page.picture() != whole
 
-    for selector in ("#bridges td a", "#clusters article:last-child a"):
+    for selector in ("#bridges td a", "#clusters article:last-child li a"):
         page[selector].click()
         assert page.texts("#found strong") == [page[selector].text]
     page.check_quiet()
 
 
+def test_lists_shared_articles_drill_down_and_downloads(show, nested):
+    page = show(nested)
+    assert page.texts(".choice small:not(.caution)") == ["23", "20"]
+    assert len(page.choose(1)) == 10
+    page["#reading-list .more"].click()
+    assert len(page.texts("#reading-list .title")) == 20
+    Select(page["#reading-order"]).select_by_value("cited_by")
+    assert page.texts("#reading-list .title")[:3] == ["By text", "Spread", "Between"]
+    assert "placed by its text" in page["#reading-list td"].text
+    assert page["#reading-list a"].get_attribute("href") == "https://doi.org/10.1000/w42"
+    rows = page.download_csv("level_1_cluster_1.csv")
+    assert [row["id"] for row in rows] == [f"W{i:02}" for i in (42, 41, 40, *range(19, -1, -1))]
+    assert [rows[0][x] for x in ("cluster_1", "doi", "placed_by")] == ["0.5", "10.1000/w42", "text"]
+
+    assert page.choose(2) == ["Spread", "Between"]
+    shared = page.download_csv("level_1_cluster_1_and_2.csv")
+    assert [(row["cluster_1"], row["cluster_2"]) for row in shared] == [("0.6", "0.4")] * 2
+
+    page[".entry:last-child .open"].click()
+    assert page.texts(".choice span") == ["black hole", "dark matter"]
+    assert page.texts(".choice .caution") == [
+        "unstable: do not build on it",
+        "several unrelated groups",
+    ]
+    assert page.choose(3)[0] == "Spread"
+    assert "Stability 0.30" in page["#chosen"].text
+    tags, texts = page.download_svg("#map-svg", "map.svg")
+    assert (tags.count("circle"), texts) == (21, ["3 black hole", "4 dark matter"])
+    page["#chosen .plain"].click()
+    assert page.texts("#chosen h3") == ["3 black hole", "1 coral reef"]
+    assert page.texts("#reading-list .title") == ["Spread", "Between"]
+    page["#trail .plain"].click()
+    assert len(page.texts(".open")) == 2
+
+    assert len(page.search("sky letters")) == 20
+    assert page.search("https://doi.org/10.1000/W4")[0] == "Ocean: coral reef"
+    page.search("tides")
+    page["#found p:nth-child(2) .plain"].click()
+    assert page.texts("#chosen h3") == ["2 tides"]
+
+    assert page.texts("#profile-list td:first-child") == [
+        "Sea Letters",
+        "Sky Letters",
+        "Everything",
+    ]
+    Select(page["#profile-kind"]).select_by_visible_text("country")
+    assert page.texts("#profile-list td.count") == ["30", "0.43", "20", "0.48"]
+    assert "Step" in page.download_svg("#run button", "convergence.svg")[1]
+    assert "arXiv:2506.04045" in page["#methods blockquote"].text
+    page.check_quiet()
+
+
+def test_labels_hide_neither_the_chosen_article_nor_a_small_cluster(show, large):
+    script = """
+        return [0, 300, 700, 898].map((chosen) => {
+          atlas.chosen = chosen;
+          const { dots, labels } = atlas.scene();
+          return [dots.map(({ x, y }) => [x, y]), labels.map((b) => [b.x, b.y, b.width, b.height])];
+        });"""
+    for chosen, scene in zip(
+        [0, 300, 700, 898], show(large).driver.execute_script(script), strict=True
+    ):
+        dots, boxes = map(np.array, scene)
+        hidden = (np.abs(dots[:, None] - boxes[:, :2]) < boxes[:, 2:] / 2).all(axis=2).any(axis=1)
+        assert len(boxes) == 3
+        assert not hidden[[chosen, 897, 898, 899]].any()
+
+
 def test_hostile_text_stays_text(show, hostile):
-    page = show(hostile)
+    given = list(hostile.graph.ids[:6])
+    page = show(replace(hostile, hierarchy=(Level(names=(given[1], given[2], given[0])),)))
+    assert page.texts(".choice span") == [given[1], given[2], given[0]]
+    assert page.texts("#profile-list td:first-child") == [given[0]]
+    page.choose(1)
+    link = page["#reading-list a"]
+    assert link.text == '10.1000/"><img/src=x>#?'
+    assert link.get_attribute("href") == "https://doi.org/10.1000/%22%3E%3Cimg/src%3Dx%3E%23%3F"
+    titles = {row["title"] for row in page.download_csv("cluster_1.csv")}
+    assert {*given} - titles == {"=1+1"}
+    assert "'=1+1" in titles
+    for selector, name in (("#map-svg", "map.svg"), ("#overlap button", "overlap.svg")):
+        tags, texts = page.download_svg(selector, name)
+        assert not {"script", "img"} & {*tags}
+        assert any(text.endswith(given[0]) for text in texts)
+    page["#reading-close"].click()
     for row, text in enumerate(hostile.graph.ids[:6]):
         assert page.search(text)[0] == text
         page.point_at(row).perform()
@@ -139,6 +231,8 @@ def test_a_sampled_page_says_so_and_fits_a_phone(show, driver, large, monkeypatc
     driver.execute_cdp_cmd("Emulation.setDeviceMetricsOverride", phone)
     page.settle()
     width = driver.execute_script("return document.documentElement.scrollWidth")
+    overlap = page["#overlap-rows"].text
     driver.execute_cdp_cmd("Emulation.clearDeviceMetricsOverride", {})
     assert width <= 360
+    assert "keeps 100%" in overlap
     page.check_quiet()

@@ -7,9 +7,8 @@ from pathlib import Path
 
 import pytest
 
-from fuzzyjax.analysis import tables
 from fuzzyjax.errors import InputError
-from fuzzyjax.report import folder
+from fuzzyjax.report import folder, table_files
 
 
 def content(directory):
@@ -63,7 +62,7 @@ def test_a_full_disk_leaves_the_earlier_result(fields, tmp_path, monkeypatch):
 
     write(tmp_path, "old")
     before = content(tmp_path)
-    monkeypatch.setattr(tables, "write_csv", fill)
+    monkeypatch.setattr(table_files, "write_csv", fill)
     with pytest.raises(OSError, match=r"nothing was saved in .*No space left"):
         fields.save(tmp_path, overwrite=True)
     assert content(tmp_path) == before

@@ -12,11 +12,13 @@ from fuzzyjax.status import Status
 
 
 def page(result):
-    return report_html(result, article_map.article_map(result))
+    return report_html(result, article_map.article_map(result), {})
 
 
 def data(text):
-    return json.loads(re.search(r'type="application/json">(.*?)</script>', text)[1])
+    """The fields of the articles, and those of the top map."""
+    found = json.loads(re.search(r'type="application/json">(.*?)</script>', text)[1])
+    return found["articles"] | found["maps"][0][0]
 
 
 def test_only_what_applies_is_shown(fields, large):
@@ -58,7 +60,6 @@ def test_a_sample_keeps_the_named_and_the_best_connected(large, monkeypatch):
     text = page(large)
     found = data(text)
     assert 50 < len(found["circles"]) <= 60
-    assert f"a sample of {len(found['circles'])} of the 900" in text
     assert len(set(found["id"])) == 170
     assert {"500", "897", "898", "899", *map(str, range(700, 800))} <= set(found["id"])
     named = re.findall(r'data-article="(\d+)">(\d+)<', text)
@@ -96,7 +97,7 @@ def test_degenerate_results_are_saved(make_graph, make_result, tmp_path, x, unpl
     found = data((tmp_path / "report.html").read_text(encoding="utf-8"))
     assert len(found["circles"]) == 4 - len(unplaced)
     assert np.isfinite(found["circles"]).all()
-    assert np.isfinite(found["anchors"]).all()
+    assert np.isfinite(found["discs"]).all()
 
 
 def test_notebook_display(hostile):
@@ -107,3 +108,17 @@ def test_notebook_display(hostile):
     assert "<img" not in shown
     assert "<script" not in shown
     assert repr(hostile) == "Result(3 clusters, 38 of 39 articles placed, loss 1.5, converged)"
+
+
+def test_thousands_of_clusters_are_saved_without_a_dense_array(make_graph, make_result, tmp_path):
+    size, width, rng = 30_000, 10_000, np.random.default_rng(0)
+    links = scipy.sparse.diags_array([1.0, 1.0], offsets=[-1, 1], shape=(size, size))
+    columns = np.c_[np.arange(size) // 3, (np.arange(size) // 3 + rng.integers(1, 9, size)) % width]
+    entries = (np.tile([0.7, 0.3], size), (np.arange(size).repeat(2), columns.ravel()))
+    result = make_result(make_graph(links), scipy.sparse.csr_array(entries))
+    result.save(tmp_path)
+    assert "_densified" not in vars(result)
+    assert (tmp_path / "report.html").stat().st_size < 10_000_000
+    assert len((tmp_path / "memberships.csv").read_text("utf-8").splitlines()) == 2 * size + 1
+    items = json.loads((tmp_path / "vosviewer.json").read_text())["network"]["items"]
+    assert {item["cluster"] for item in items} == set(range(1, 1001))

@@ -24,6 +24,7 @@ def test_items_links_and_clusters(fields):
         "1 coral reef": 0.55,
         "2 black hole": 0.45,
         "3 protein folding": 0,
+        "Year": 2000,
     }
     assert items[36]["weights"] == {"Connections": 12}
     pairs = zip(*np.triu(fields.graph.links.rows(0, 39).toarray()).nonzero(), strict=True)
@@ -46,7 +47,7 @@ def test_a_sample_holds_both_ends_of_every_link(large, monkeypatch, tmp_path):
 
 def test_hostile_text_stays_text(hostile):
     for text, item in zip(hostile.graph.ids[:6], network(hostile)["items"], strict=False):
-        lines = item["description"].split("<br>")
+        lines = item["description"].replace("{<wbr>", "&#123;").split("<br>")
         assert item["id"] == item["label"] == html.unescape(lines[0]) == text
         assert not re.search("[<>{]", "".join(lines))
 

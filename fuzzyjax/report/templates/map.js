@@ -1,23 +1,30 @@
-/** The map on its canvas. Articles are numbered as in `data`, and those on the map come first. */
+const [INK, LINK_COLOUR] = ["#1c2430", "#66717f"];
+
+/** One of `data.maps` on a canvas, which can be moved, zoomed and saved as SVG. */
 class ArticleMap {
-  constructor(canvas, data) {
+  constructor(canvas) {
     this.canvas = canvas;
-    this.data = data;
     this.context = canvas.getContext("2d");
     this.opacity = null; // A function of the article, while some are singled out.
     this.chosen = -1;
     new ResizeObserver(() => this.reset()).observe(canvas);
   }
 
+  show(level, map) {
+    Object.assign(this, { level, map });
+    this.reset();
+  }
+
+  /** Fits the whole map into the canvas. */
   reset() {
     const { clientWidth: width, clientHeight: height } = this.canvas;
     if (width < 100 || height < 100) return;
     const range = (axis) => {
-      const edges = this.data.circles.flatMap((c) => [c[axis] - c[2], c[axis] + c[2]]);
+      const edges = this.map.circles.flatMap((c) => [c[axis] - c[2], c[axis] + c[2]]);
       return edges.length ? [Math.min(...edges), Math.max(...edges)] : [-1, 1];
     };
     const [[left, right], [bottom, top]] = [range(0), range(1)];
-    this.fitted = Math.min((0.92 * width) / (right - left), (height - 70) / (top - bottom), 16);
+    this.fitted = Math.min((0.92 * width) / (right - left), (height - 100) / (top - bottom), 12);
     this.scale = this.fitted;
     this.middle = [(left + right) / 2, (bottom + top) / 2];
     this.canvas.width = width * devicePixelRatio;
@@ -25,12 +32,13 @@ class ArticleMap {
     this.draw();
   }
 
-  /** Where a point of the map is on the canvas. */
-  project([x, y]) {
-    return [
-      this.canvas.width / devicePixelRatio / 2 + (x - this.middle[0]) * this.scale,
-      this.canvas.height / devicePixelRatio / 2 - (y - this.middle[1]) * this.scale,
-    ];
+  /** Where a circle of the map is on the canvas. */
+  project([x, y, radius = 0]) {
+    return {
+      x: this.canvas.width / devicePixelRatio / 2 + (x - this.middle[0]) * this.scale,
+      y: this.canvas.height / devicePixelRatio / 2 - (y - this.middle[1]) * this.scale,
+      r: radius * this.scale,
+    };
   }
 
   pan(dx, dy) {
@@ -40,99 +48,109 @@ class ArticleMap {
 
   /** Zooms about a point of the canvas, by default its middle. */
   zoom(factor, about = this.project(this.middle)) {
-    const [x, y] = this.project(this.middle);
+    const { x, y } = this.project(this.middle);
     const before = this.scale;
     this.scale = Math.min(Math.max(before * factor, this.fitted / 2), this.fitted * 30);
     const shift = 1 - this.scale / before;
-    this.pan((about[0] - x) * shift, (about[1] - y) * shift);
+    this.pan((about.x - x) * shift, (about.y - y) * shift);
   }
 
   /** The article under or next to a point of the canvas, or -1. */
   at(x, y) {
     let [nearest, least] = [-1, 8];
-    this.data.circles.forEach((circle, i) => {
-      const [cx, cy] = this.project(circle);
-      const gap = Math.hypot(cx - x, cy - y) - circle[2] * this.scale;
-      if (gap < least) [nearest, least] = [i, gap];
+    this.map.circles.forEach((circle, n) => {
+      const dot = this.project(circle);
+      const gap = Math.hypot(dot.x - x, dot.y - y) - dot.r;
+      if (gap < least) [nearest, least] = [this.map.articles[n], gap];
     });
     return nearest;
   }
 
+  /** Everything that is drawn, in pixels, for the canvas and for SVG alike. */
+  scene() {
+    const { map, level } = this;
+    const { clientWidth: width, clientHeight: height } = this.canvas;
+    const dots = map.articles.map((article, n) => ({
+      ...this.project(map.circles[n]),
+      article,
+      cluster: strongest(level, article),
+      colour: map.colours[n],
+      opacity: this.opacity?.(article) ?? 1,
+    }));
+    const chosen = dots.find((dot) => dot.article === this.chosen);
+    const lines = map.links.map(([m, n]) => [dots[m], dots[n]]);
+    const faint = Math.min(0.3, width / 110 / Math.sqrt(lines.length + 1)) / (this.opacity ? 3 : 1);
+    const bridges = level || this.opacity ? [] : data.bridges.map((article) => dots[article]);
+    const rings = chosen
+      ? [{ ...chosen, r: chosen.r + 3, thickness: 2.5 }]
+      : bridges.map((dot) => ({ ...dot, r: dot.r + 0.5, thickness: Math.min(this.scale / 2, 1.3) }));
+    const discs = map.clusters.flatMap((k, n) => {
+      const { size, tag } = data.levels[level][k];
+      return size ? [{ ...this.project(map.discs[n]), number: k + 1, tag }] : [];
+    });
+    const fontSize = discs.length > 30 || width < 500 ? 11 : 13;
+    const fontFamily = getComputedStyle(this.canvas).fontFamily;
+    this.context.font = `600 ${fontSize}px ${fontFamily}`;
+    const frame = { width, height, fontSize, measure: (text) => this.context.measureText(text).width };
+    const labels = placeLabels(discs, dots, chosen && { ...chosen, r: chosen.r + 6 }, frame);
+    const own = lines.filter((line) => line.includes(chosen));
+    const linkSets = [{ lines, opacity: faint }, { lines: own, opacity: 1 }];
+    return { width, height, fontSize, fontFamily, dots, linkSets, rings, labels };
+  }
+
   draw() {
     cancelAnimationFrame(this.frame);
-    this.frame = requestAnimationFrame(() => this.paint());
+    this.frame = requestAnimationFrame(() => this.middle && this.paint());
   }
 
   paint() {
-    if (!this.middle) return;
-    const { context, data } = this;
-    const points = data.circles.map((circle) => this.project(circle));
-    const circle = (i, extra) => {
-      context.beginPath();
-      context.arc(...points[i], data.circles[i][2] * this.scale + extra, 0, 2 * Math.PI);
-    };
-    context.setTransform(devicePixelRatio, 0, 0, devicePixelRatio, 0, 0);
-    context.clearRect(0, 0, this.canvas.clientWidth, this.canvas.clientHeight);
-    const faint = Math.min(0.4, this.canvas.clientWidth / 110 / Math.sqrt(data.links.length + 1));
-    this.paintLinks(points, data.links, this.opacity ? faint / 3 : faint);
-    points.forEach((_, i) => {
-      context.globalAlpha = this.opacity ? this.opacity(i) : 1;
-      context.fillStyle = data.colours[i];
-      circle(i, 0);
-      context.fill();
-    });
-    const isChosen = this.chosen in points;
-    if (isChosen) this.paintLinks(points, data.links.filter((l) => l.includes(this.chosen)), 1);
-    context.globalAlpha = 1;
-    context.strokeStyle = "#1c2430";
-    context.lineWidth = isChosen ? 2.5 : Math.min(this.scale / 2, 1.3);
-    for (const i of isChosen ? [this.chosen] : this.opacity ? [] : data.bridges) {
-      circle(i, isChosen ? 3 : 0.5);
-      context.stroke();
-    }
-    this.paintLabels();
-  }
-
-  paintLinks(points, links, opacity) {
     const { context } = this;
-    Object.assign(context, { globalAlpha: opacity, strokeStyle: "#66717f", lineWidth: 0.7 });
-    for (const [i, j] of links) {
-      context.beginPath();
-      context.moveTo(...points[i]);
-      context.lineTo(...points[j]);
-      context.stroke();
+    const { width, height, dots, linkSets, rings, labels } = this.scene();
+    const path = (style, trace) => {
+      Object.assign(context, style).beginPath();
+      trace();
+      return context;
+    };
+    const circle = ({ x, y, r }) => () => context.arc(x, y, r, 0, 2 * Math.PI);
+    context.setTransform(devicePixelRatio, 0, 0, devicePixelRatio, 0, 0);
+    context.clearRect(0, 0, width, height);
+    for (const { lines, opacity } of linkSets) {
+      Object.assign(context, { globalAlpha: opacity, strokeStyle: LINK_COLOUR, lineWidth: 0.7 });
+      for (const line of lines) path({}, () => line.forEach(({ x, y }) => context.lineTo(x, y))).stroke();
+    }
+    for (const dot of dots) path({ globalAlpha: dot.opacity, fillStyle: dot.colour }, circle(dot)).fill();
+    Object.assign(context, { globalAlpha: 1, strokeStyle: INK, textAlign: "center", textBaseline: "middle" });
+    for (const ring of rings) path({ lineWidth: ring.thickness }, circle(ring)).stroke();
+    for (const { text, x, y, width: w, height: h } of labels) {
+      path({ fillStyle: "#ffffffe6" }, () => context.roundRect(x - w / 2, y - h / 2, w, h, h / 2)).fill();
+      Object.assign(context, { fillStyle: INK }).fillText(text, x, y + 1);
     }
   }
 
-  /** Every cluster gets its number, and the largest their first term if that covers no other's. */
-  paintLabels() {
-    const { context, data } = this;
-    const size = data.labels.length > 30 || this.canvas.clientWidth < 500 ? 11 : 13;
-    context.font = `600 ${size}px ${getComputedStyle(this.canvas).fontFamily}`;
-    Object.assign(context, { textAlign: "center", textBaseline: "middle" });
-    const tag = (k, text) => {
-      const [x, y] = this.project(data.anchors[k]);
-      const width = context.measureText(text).width + size;
-      const end = this.canvas.clientWidth;
-      const inside = Math.min(Math.max(x, width / 2), end - width / 2);
-      return { text, x: x > 0 && x < end ? inside : x, y, width };
+  toSvg() {
+    const { width, height, fontSize, fontFamily, dots, linkSets, rings, labels } = this.scene();
+    const circle = ({ x, y, r }, style) => svgElement("circle", { cx: x, cy: y, r, ...style });
+    const group = (style, nodes) => {
+      const node = svgElement("g", style);
+      for (const child of nodes) node.append(child);
+      return node;
     };
-    const height = size + 8;
-    const clash = (a, b) =>
-      Math.abs(a.x - b.x) < (a.width + b.width) / 2 + 2 && Math.abs(a.y - b.y) < height + 2;
-    const clusters = [...data.labels.keys()].filter((k) => data.sizes[k]);
-    const tags = clusters.map((k) => tag(k, `${k + 1}`));
-    clusters.slice(0, 20 * (this.scale / this.fitted) ** 2).forEach((k, n) => {
-      const long = tag(k, `${k + 1}  ${data.tags[k]}`);
-      if (!tags.some((other, m) => m !== n && clash(long, other))) tags[n] = long;
-    });
-    for (const { text, x, y, width } of tags) {
-      context.fillStyle = "#ffffffe6";
-      context.beginPath();
-      context.roundRect(x - width / 2, y - height / 2, width, height, height / 2);
-      context.fill();
-      context.fillStyle = "#1c2430";
-      context.fillText(text, x, y + 1);
-    }
+    const links = ({ lines, opacity }) => group(
+      { stroke: LINK_COLOUR, "stroke-width": 0.7, "stroke-opacity": opacity },
+      lines.map(([a, b]) => svgElement("line", { x1: a.x, y1: a.y, x2: b.x, y2: b.y })),
+    );
+    const label = ({ text, x, y, width: w, height: h }) => [
+      svgElement("rect", { x: x - w / 2, y: y - h / 2, width: w, height: h, rx: h / 2, fill: "white", opacity: 0.9 }),
+      svgElement("text", { x, y: y + fontSize / 3 + 1, fill: INK }, text),
+    ];
+    const font = { "font-family": fontFamily, "font-size": fontSize, "font-weight": 600 };
+    return svgElement(
+      "svg",
+      { width, height, viewBox: `0 0 ${width} ${height}` },
+      ...linkSets.map(links),
+      group({}, dots.map((dot) => circle(dot, { fill: dot.colour, opacity: dot.opacity }))),
+      group({ fill: "none", stroke: INK }, rings.map((ring) => circle(ring, { "stroke-width": ring.thickness }))),
+      group({ ...font, "text-anchor": "middle" }, labels.flatMap(label)),
+    );
   }
 }

@@ -1,0 +1,95 @@
+// Facts about articles and clusters. An article is its place in `data.articles`. A cluster is its
+// level and its place in that level, both from 0.
+const articles = data.articles;
+const everyArticle = [...articles.id.keys()];
+const FINEST = data.levels.length - 1;
+const LEAST_SHOWN_SHARE = 0.005;
+
+/** The map that shows a cluster beside its siblings. */
+const mapOf = (level, k) => data.maps[level][data.levels[level][k].parent ?? 0];
+const clusterName = (level, k) => `${k + 1} ${data.levels[level][k].label}`;
+const nameOf = (i) => articles.title?.[i] || articles.id[i];
+const doiOf = (i) => (articles.doi?.[i] === 1 ? articles.id[i] : articles.doi?.[i] ?? "");
+const strongest = (level, i) => articles.shares[level][i][0];
+
+function colourOf(level, k) {
+  const place = level ? mapOf(level, k).clusters.indexOf(k) : k;
+  return data.palette[place % data.palette.length];
+}
+
+const dot = (level, k) => coloured(element("i", "dot"), colourOf(level, k));
+
+function membership(level, k, i) {
+  const flat = articles.shares[level][i];
+  for (let n = 0; n < flat.length; n += 2) if (flat[n] === k) return flat[n + 1];
+  return 0;
+}
+
+/** A membership as the pictures show it, which differs only if memberships are nearly uniform. */
+function magnified(level, k, i) {
+  const uniform = 1 / data.levels[level].length;
+  return Math.max(uniform + data.gain * (membership(level, k, i) - uniform), 0);
+}
+
+/** The articles that are strongest in one cluster, or that their links share between two. */
+function members(level, clusters) {
+  if (clusters.length === 1) return everyArticle.filter((i) => strongest(level, i) === clusters[0]);
+  return everyArticle.filter((i) => {
+    if (articles.reason[i] >= 0 || articles.byText?.[i]) return false;
+    const least = data.sharedRatio * magnified(level, strongest(level, i), i);
+    return clusters.every((k) => magnified(level, k, i) >= least);
+  });
+}
+
+function doiLink(i) {
+  const doi = doiOf(i);
+  if (!doi) return undefined;
+  const href = `https://doi.org/${encodeURIComponent(doi).replaceAll("%2F", "/")}`;
+  return Object.assign(element("a", "", doi), { href, target: "_blank", rel: "noreferrer" });
+}
+
+const byline = (i) => joined(articles.authors?.[i], articles.journal?.[i], articles.year?.[i]);
+
+/** An article's title, origin and memberships at `level`. */
+function articleCard(level, i) {
+  const cited = articles.cited_by?.[i];
+  const facts = joined(
+    articles.title?.[i] && !doiOf(i) && articles.id[i],
+    counted(articles.connections[i], "connection"),
+    cited && counted(Number(cited), "citation"),
+    articles.byText?.[i] && "placed by its text",
+  );
+  const lines = [byline(i), doiLink(i), facts].map((line) => element("small", "", line));
+  const card = element("div", "article", element("strong", "", nameOf(i)), ...lines);
+  if (articles.reason[i] >= 0) card.append(`Not placed: ${data.reasons[articles.reason[i]]}`);
+  pairs(articles.shares[level][i]).forEach(([k, share], n) => {
+    if (n && share < LEAST_SHOWN_SHARE) return;
+    const amount = element("b", "", percent(share));
+    card.append(element("span", "share", dot(level, k), amount, clusterName(level, k)));
+  });
+  return card;
+}
+
+let searchedTexts;
+
+/** The articles that have every word of `query`: exact matches, then the best connected. */
+function searchArticles(query) {
+  const words = query.replace(/(https?:\/\/)?(dx\.)?doi\.org\/|^doi:/, "").trim().split(/\s+/);
+  searchedTexts ??= everyArticle.map((i) => fold(joined(articles.id[i], nameOf(i), byline(i), doiOf(i))));
+  const hits = everyArticle.filter((i) => words.every((word) => searchedTexts[i].includes(word)));
+  const isExact = (i) => [articles.id[i], nameOf(i), doiOf(i)].some((x) => fold(x) === words.join(" "));
+  const ranks = new Map(hits.map((i) => [i, isExact(i) ? Number.MAX_VALUE : articles.connections[i]]));
+  return hits.sort((i, j) => ranks.get(j) - ranks.get(i));
+}
+
+/** The clusters of any level, as [level, place], whose number and label have every word. */
+function searchClusters(query) {
+  const words = query.split(/\s+/);
+  const isHit = (level, k) => {
+    const name = fold(data.levels[level][k].label);
+    return words.every((word) => name.includes(word) || word === `${k + 1}`);
+  };
+  return data.levels.flatMap((clusters, level) =>
+    [...clusters.keys()].filter((k) => isHit(level, k)).map((k) => [level, k]),
+  );
+}

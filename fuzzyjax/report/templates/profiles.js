@@ -1,0 +1,34 @@
+// The table of journals, authors, institutions or countries, with a bar of their clusters.
+const PROFILE_STEP = 10;
+// A part of a bar shows its cluster's number from this share.
+const LEAST_NUMBERED_SHARE = 0.05;
+
+function profileBar(shares) {
+  const parts = pairs(shares).map(([k, share]) => {
+    const part = element("span", "", share >= LEAST_NUMBERED_SHARE && `${k + 1}`);
+    part.title = `${percent(share)} in ${clusterName(0, k)}`;
+    return coloured(part, colourOf(0, k), share);
+  });
+  return element("div", "bar", ...parts);
+}
+
+function showProfiles() {
+  const [kind, order, query] = ["kind", "order", "search"].map((name) => byId(`profile-${name}`).value);
+  const inCluster = (profile) => profile.articles * (new Map(pairs(profile.shares)).get(Number(order)) ?? 0);
+  const key = (profile) => profile[order] ?? inCluster(profile);
+  const listed = data.profiles[kind].filter(({ name }) => fold(name).includes(fold(query).trim()));
+  listed.sort((a, b) => key(b) - key(a));
+  const cells = (profile) => [
+    element("td", "", profile.name),
+    element("td", "", profileBar(profile.shares)),
+    numberCell(count(profile.articles), "articles"),
+    numberCell(profile.diversity.toFixed(2), "spread"),
+  ];
+  const headings = ["Name", "Share in each cluster", "Articles", "Spread"];
+  byId("profile-list").replaceChildren(...steppedTable(headings, 2, listed, cells, PROFILE_STEP));
+}
+
+if (byId("profiles")) {
+  byId("profiles").oninput = byId("profiles").onchange = showProfiles;
+  showProfiles();
+}
