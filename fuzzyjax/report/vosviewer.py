@@ -30,6 +30,7 @@ _MISREAD = re.compile(
     r"\s.*|.*\s|null|nan|[+-]?(infinity|[\d.]*(e[+-]?\d+)?)|0[box][\da-f]+",
     re.IGNORECASE | re.DOTALL,
 )
+_STARTS_MARKUP = re.compile(r"<(?=[a-zA-Z/!?])|&(?=#?\w+;)")
 _EXACT_INTEGER = re.compile(r"0|[1-9][0-9]{0,14}")
 
 
@@ -82,7 +83,7 @@ def _items(
         scores["Year"] = [int(float(year)) if year else None for year in years]
     columns = {
         "id": ids,
-        "label": [shorten(name, _MAX_LABEL) for name in names(graph, rows)],
+        "label": [_item_label(name) for name in names(graph, rows)],
         "description": _descriptions(result, rows),
         "x": drawn.positions[:, 0].round(2).tolist(),
         "y": drawn.positions[:, 1].round(2).tolist(),
@@ -93,6 +94,11 @@ def _items(
     if any(found := dois(graph, rows)):
         columns["url"] = [doi and f"https://doi.org/{urllib.parse.quote(doi)}" for doi in found]
     return _records(columns)
+
+
+def _item_label(name: str) -> str:
+    """VOSviewer reads a label as HTML, and never finishes loading if one holds a tag."""
+    return _STARTS_MARKUP.sub(lambda start: html.escape(start[0]), shorten(name, _MAX_LABEL))
 
 
 def _records(columns: dict[str, Any]) -> list[dict[str, Any]]:

@@ -169,7 +169,8 @@ def test_lists_shared_articles_drill_down_and_downloads(show, nested):
         "Everything",
     ]
     Select(page["#profile-kind"]).select_by_visible_text("country")
-    assert page.texts("#profile-list td.count") == ["30", "0.43", "20", "0.48"]
+    # Three topics and two, in equal parts, would spread 2/3 and 1/2 if they were unrelated.
+    assert page.texts("#profile-list td.count") == ["30", "0.66", "20", "0.49"]
     assert "Step" in page.download_svg("#run button", "convergence.svg")[1]
     assert "arXiv:2506.04045" in page["#methods blockquote"].text
     page.check_quiet()

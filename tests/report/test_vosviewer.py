@@ -48,7 +48,7 @@ def test_a_sample_holds_both_ends_of_every_link(large, monkeypatch, tmp_path):
 def test_hostile_text_stays_text(hostile):
     for text, item in zip(hostile.graph.ids[:6], network(hostile)["items"], strict=False):
         lines = item["description"].replace("{<wbr>", "&#123;").split("<br>")
-        assert item["id"] == item["label"] == html.unescape(lines[0]) == text
+        assert item["id"] == html.unescape(item["label"]) == html.unescape(lines[0]) == text
         assert not re.search("[<>{]", "".join(lines))
 
 
