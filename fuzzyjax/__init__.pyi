@@ -17,6 +17,7 @@ from .errors import ClusteringWarning as ClusteringWarning
 from .errors import InputError as InputError
 from .fitting.fit import fit as fit
 from .graph.graph import Graph as Graph
+from .placement import place as place
 from .result import Result as Result
 from .result import load_result as load_result
 from .status import Status as Status
