@@ -20,6 +20,8 @@ from fuzzyjax.status import Status
 
 FORMAT_VERSION = 2
 
+_MAX_UNCOMPRESSED_CLUSTERS = 8
+
 
 def write(result: Clustering, path: Path) -> None:
     """Writes what `read` reads."""
@@ -87,8 +89,10 @@ def _arrays(result: Clustering) -> dict[str, Any]:
 def _append_dense(result: Clustering, path: Path) -> None:
     """Adds the array `memberships`, for programs that read the file with NumPy alone."""
     layout = {"descr": "<f8", "fortran_order": False, "shape": result.stored_memberships.shape}
+    is_mostly_zero = result.num_clusters > _MAX_UNCOMPRESSED_CLUSTERS
+    method = zipfile.ZIP_DEFLATED if is_mostly_zero else zipfile.ZIP_STORED
     with (
-        zipfile.ZipFile(path, "a", zipfile.ZIP_DEFLATED, compresslevel=1) as archive,
+        zipfile.ZipFile(path, "a", method, compresslevel=1) as archive,
         archive.open("memberships.npy", "w", force_zip64=True) as file,
     ):
         np.lib.format.write_array_header_1_0(file, layout)

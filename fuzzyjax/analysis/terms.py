@@ -29,7 +29,7 @@ _PHRASE_SHARE = 0.3
 _NOUN_FINALITY, _ADJECTIVE_WEIGHT = 0.3, 0.2
 # Words that begin with this many equal letters count as one, such as cerebellum and cerebellar.
 _ROOT_LENGTH = 7
-_SPELLING_SAMPLE = 30
+_SPELLING_SAMPLE = 15
 _ENDING = re.compile(r"['\u2019]s$|(?<=\w\w[^sui])s$")
 
 _Stems = tuple[str, ...]

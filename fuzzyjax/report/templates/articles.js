@@ -9,7 +9,7 @@ const LEAST_SHOWN_SHARE = 0.005;
 const mapOf = (level, k) => data.maps[level][data.levels[level][k].parent ?? 0];
 const clusterName = (level, k) => `${k + 1} ${data.levels[level][k].label}`;
 const nameOf = (i) => articles.title?.[i] || articles.id[i];
-const doiOf = (i) => (articles.doi?.[i] === 1 ? articles.id[i] : articles.doi?.[i] ?? "");
+const doiOf = (i) => (articles.doi?.[i] === 1 ? articles.id[i] : (articles.doi?.[i] ?? ""));
 const strongest = (level, i) => articles.shares[level][i][0];
 
 function colourOf(level, k) {
@@ -74,11 +74,19 @@ let searchedTexts;
 
 /** The articles that have every word of `query`: exact matches, then the best connected. */
 function searchArticles(query) {
-  const words = query.replace(/(https?:\/\/)?(dx\.)?doi\.org\/|^doi:/, "").trim().split(/\s+/);
-  searchedTexts ??= everyArticle.map((i) => fold(joined(articles.id[i], nameOf(i), byline(i), doiOf(i))));
+  const words = query
+    .replace(/(https?:\/\/)?(dx\.)?doi\.org\/|^doi:/, "")
+    .trim()
+    .split(/\s+/);
+  searchedTexts ??= everyArticle.map((i) =>
+    fold(joined(articles.id[i], nameOf(i), byline(i), doiOf(i))),
+  );
   const hits = everyArticle.filter((i) => words.every((word) => searchedTexts[i].includes(word)));
-  const isExact = (i) => [articles.id[i], nameOf(i), doiOf(i)].some((x) => fold(x) === words.join(" "));
-  const ranks = new Map(hits.map((i) => [i, isExact(i) ? Number.MAX_VALUE : articles.connections[i]]));
+  const isExact = (i) =>
+    [articles.id[i], nameOf(i), doiOf(i)].some((x) => fold(x) === words.join(" "));
+  const ranks = new Map(
+    hits.map((i) => [i, isExact(i) ? Number.MAX_VALUE : articles.connections[i]]),
+  );
   return hits.sort((i, j) => ranks.get(j) - ranks.get(i));
 }
 

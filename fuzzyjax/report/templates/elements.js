@@ -38,11 +38,15 @@ function numberCell(text, unit) {
 /** Appends a node for each item to `parent`, `step` at a time. Returns the button for more. */
 function inSteps(parent, items, toNode, step) {
   let shown = 0;
-  const more = button("small more", () => {
-    parent.append(...items.slice(shown, shown + step).map(toNode));
-    shown += step;
-    more.hidden = shown >= items.length;
-  }, "Show more");
+  const more = button(
+    "small more",
+    () => {
+      parent.append(...items.slice(shown, shown + step).map(toNode));
+      shown += step;
+      more.hidden = shown >= items.length;
+    },
+    "Show more",
+  );
   more.onclick();
   return more;
 }

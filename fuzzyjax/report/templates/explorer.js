@@ -13,7 +13,12 @@ function openCluster(level, k) {
   const sizes = map.clusters.map((child) => clusters[child].size);
   const [largest, total] = [Math.max(...sizes, 1), sizes.reduce((a, b) => a + b, 0)];
   const entries = element("div", "");
-  const more = inSteps(entries, map.clusters, (child) => legendEntry(level + 1, child, largest), LEGEND_STEP);
+  const more = inSteps(
+    entries,
+    map.clusters,
+    (child) => legendEntry(level + 1, child, largest),
+    LEGEND_STEP,
+  );
   legend.replaceChildren(entries, more);
   legend.scrollTop = 0;
   const sample = `The map shows a sample of ${count(map.articles.length)} of the ${count(total)} placed articles.`;
@@ -27,7 +32,11 @@ function openCluster(level, k) {
 function trail(level, k) {
   if (level < 0) return [button("plain", () => openCluster(-1, 0), "All clusters")];
   const { parent = 0, tag } = data.levels[level][k];
-  return [...trail(level - 1, parent), " › ", button("plain", () => openCluster(level, k), `${k + 1} ${tag}`)];
+  return [
+    ...trail(level - 1, parent),
+    " › ",
+    button("plain", () => openCluster(level, k), `${k + 1} ${tag}`),
+  ];
 }
 
 function legendEntry(level, k, largest) {
@@ -73,7 +82,8 @@ function closeFound() {
   search.value = "";
   [found.hidden, legend.hidden] = [true, false];
   const shared = new Set(reading.listed);
-  const byMembership = (i) => Math.min(Math.max(1.5 * magnified(atlas.level, chosenClusters[0], i), FAINT), 1);
+  const byMembership = (i) =>
+    Math.min(Math.max(1.5 * magnified(atlas.level, chosenClusters[0], i), FAINT), 1);
   atlas.opacity = [null, byMembership, (i) => (shared.has(i) ? 1 : FAINT)][chosenClusters.length];
   markArticle(-1);
 }
@@ -87,7 +97,11 @@ function markArticle(i) {
 function showFound(hits, ...heading) {
   const card = (i) => {
     const mark = () => markArticle(i);
-    return Object.assign(articleCard(atlas.level, i), { tabIndex: 0, onmouseenter: mark, onfocus: mark });
+    return Object.assign(articleCard(atlas.level, i), {
+      tabIndex: 0,
+      onmouseenter: mark,
+      onfocus: mark,
+    });
   };
   const cards = element("div", "");
   found.replaceChildren(...heading, cards, inSteps(cards, hits, card, FOUND_STEP));
@@ -106,10 +120,16 @@ search.oninput = () => {
   const query = fold(search.value).trim();
   if (!query) return search.value || closeFound();
   const hits = searchArticles(query);
-  const clusters = searchClusters(query).slice(0, MAX_FOUND_CLUSTERS).map(([level, k]) => {
-    const name = `${FINEST ? `Level ${level + 1}, cluster` : "Cluster"} ${clusterName(level, k)}`;
-    return element("p", "note", button("plain", () => chooseClusters(level, [k]), dot(level, k), name));
-  });
+  const clusters = searchClusters(query)
+    .slice(0, MAX_FOUND_CLUSTERS)
+    .map(([level, k]) => {
+      const name = `${FINEST ? `Level ${level + 1}, cluster` : "Cluster"} ${clusterName(level, k)}`;
+      return element(
+        "p",
+        "note",
+        button("plain", () => chooseClusters(level, [k]), dot(level, k), name),
+      );
+    });
   const among = data.partial ? ` among the ${count(everyArticle.length)} in this page` : "";
   showFound(hits, ...clusters, element("p", "note", `${count(hits.length)} found${among}`));
   const isHit = new Set(hits);
@@ -139,7 +159,8 @@ atlas.canvas.onpointermove = ({ buttons, offsetX: x, offsetY: y, movementX, move
     atlas.pan(movementX, movementY);
   } else if (i >= 0) {
     tooltip.replaceChildren(articleCard(atlas.level, i));
-    const beside = (at, size, room) => Math.max(at + size + 16 > room ? at - size - 16 : at + 16, 0);
+    const beside = (at, size, room) =>
+      Math.max(at + size + 16 > room ? at - size - 16 : at + 16, 0);
     tooltip.style.left = `${beside(x, tooltip.offsetWidth, atlas.canvas.clientWidth)}px`;
     tooltip.style.top = `${beside(y, tooltip.offsetHeight, atlas.canvas.clientHeight)}px`;
   }

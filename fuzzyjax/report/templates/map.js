@@ -83,7 +83,11 @@ class ArticleMap {
     const bridges = level || this.opacity ? [] : data.bridges.map((article) => dots[article]);
     const rings = chosen
       ? [{ ...chosen, r: chosen.r + 3, thickness: 2.5 }]
-      : bridges.map((dot) => ({ ...dot, r: dot.r + 0.5, thickness: Math.min(this.scale / 2, 1.3) }));
+      : bridges.map((dot) => ({
+          ...dot,
+          r: dot.r + 0.5,
+          thickness: Math.min(this.scale / 2, 1.3),
+        }));
     const discs = map.clusters.flatMap((k, n) => {
       const { size, tag } = data.levels[level][k];
       return size ? [{ ...this.project(map.discs[n]), number: k + 1, tag }] : [];
@@ -91,10 +95,18 @@ class ArticleMap {
     const fontSize = discs.length > 30 || width < 500 ? 11 : 13;
     const fontFamily = getComputedStyle(this.canvas).fontFamily;
     this.context.font = `600 ${fontSize}px ${fontFamily}`;
-    const frame = { width, height, fontSize, measure: (text) => this.context.measureText(text).width };
+    const frame = {
+      width,
+      height,
+      fontSize,
+      measure: (text) => this.context.measureText(text).width,
+    };
     const labels = placeLabels(discs, dots, chosen && { ...chosen, r: chosen.r + 6 }, frame);
     const own = lines.filter((line) => line.includes(chosen));
-    const linkSets = [{ lines, opacity: faint }, { lines: own, opacity: 1 }];
+    const linkSets = [
+      { lines, opacity: faint },
+      { lines: own, opacity: 1 },
+    ];
     return { width, height, fontSize, fontFamily, dots, linkSets, rings, labels };
   }
 
@@ -111,18 +123,30 @@ class ArticleMap {
       trace();
       return context;
     };
-    const circle = ({ x, y, r }) => () => context.arc(x, y, r, 0, 2 * Math.PI);
+    const circle =
+      ({ x, y, r }) =>
+      () =>
+        context.arc(x, y, r, 0, 2 * Math.PI);
     context.setTransform(devicePixelRatio, 0, 0, devicePixelRatio, 0, 0);
     context.clearRect(0, 0, width, height);
     for (const { lines, opacity } of linkSets) {
       Object.assign(context, { globalAlpha: opacity, strokeStyle: LINK_COLOUR, lineWidth: 0.7 });
-      for (const line of lines) path({}, () => line.forEach(({ x, y }) => context.lineTo(x, y))).stroke();
+      for (const line of lines)
+        path({}, () => line.forEach(({ x, y }) => context.lineTo(x, y))).stroke();
     }
-    for (const dot of dots) path({ globalAlpha: dot.opacity, fillStyle: dot.colour }, circle(dot)).fill();
-    Object.assign(context, { globalAlpha: 1, strokeStyle: INK, textAlign: "center", textBaseline: "middle" });
+    for (const dot of dots)
+      path({ globalAlpha: dot.opacity, fillStyle: dot.colour }, circle(dot)).fill();
+    Object.assign(context, {
+      globalAlpha: 1,
+      strokeStyle: INK,
+      textAlign: "center",
+      textBaseline: "middle",
+    });
     for (const ring of rings) path({ lineWidth: ring.thickness }, circle(ring)).stroke();
     for (const { text, x, y, width: w, height: h } of labels) {
-      path({ fillStyle: "#ffffffe6" }, () => context.roundRect(x - w / 2, y - h / 2, w, h, h / 2)).fill();
+      path({ fillStyle: "#ffffffe6" }, () =>
+        context.roundRect(x - w / 2, y - h / 2, w, h, h / 2),
+      ).fill();
       Object.assign(context, { fillStyle: INK }).fillText(text, x, y + 1);
     }
   }
@@ -135,12 +159,21 @@ class ArticleMap {
       for (const child of nodes) node.append(child);
       return node;
     };
-    const links = ({ lines, opacity }) => group(
-      { stroke: LINK_COLOUR, "stroke-width": 0.7, "stroke-opacity": opacity },
-      lines.map(([a, b]) => svgElement("line", { x1: a.x, y1: a.y, x2: b.x, y2: b.y })),
-    );
+    const links = ({ lines, opacity }) =>
+      group(
+        { stroke: LINK_COLOUR, "stroke-width": 0.7, "stroke-opacity": opacity },
+        lines.map(([a, b]) => svgElement("line", { x1: a.x, y1: a.y, x2: b.x, y2: b.y })),
+      );
     const label = ({ text, x, y, width: w, height: h }) => [
-      svgElement("rect", { x: x - w / 2, y: y - h / 2, width: w, height: h, rx: h / 2, fill: "white", opacity: 0.9 }),
+      svgElement("rect", {
+        x: x - w / 2,
+        y: y - h / 2,
+        width: w,
+        height: h,
+        rx: h / 2,
+        fill: "white",
+        opacity: 0.9,
+      }),
       svgElement("text", { x, y: y + fontSize / 3 + 1, fill: INK }, text),
     ];
     const font = { "font-family": fontFamily, "font-size": fontSize, "font-weight": 600 };
@@ -148,8 +181,14 @@ class ArticleMap {
       "svg",
       { width, height, viewBox: `0 0 ${width} ${height}` },
       ...linkSets.map(links),
-      group({}, dots.map((dot) => circle(dot, { fill: dot.colour, opacity: dot.opacity }))),
-      group({ fill: "none", stroke: INK }, rings.map((ring) => circle(ring, { "stroke-width": ring.thickness }))),
+      group(
+        {},
+        dots.map((dot) => circle(dot, { fill: dot.colour, opacity: dot.opacity })),
+      ),
+      group(
+        { fill: "none", stroke: INK },
+        rings.map((ring) => circle(ring, { "stroke-width": ring.thickness })),
+      ),
       group({ ...font, "text-anchor": "middle" }, labels.flatMap(label)),
     );
   }

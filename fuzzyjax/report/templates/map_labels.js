@@ -15,7 +15,12 @@ const clash = (a, b) =>
 function spots({ x, y, r }, width, height) {
   const around = (gap) => {
     const [across, up] = [r + width / 2 + gap, r + height / 2 + gap];
-    return [[x, y - up], [x, y + up], [x + across, y], [x - across, y]];
+    return [
+      [x, y - up],
+      [x, y + up],
+      [x + across, y],
+      [x - across, y],
+    ];
   };
   return [[x, y], ...around(3), ...around(height)];
 }
@@ -31,7 +36,8 @@ function spots({ x, y, r }, width, height) {
  */
 function placeLabels(discs, dots, keepClear, frame) {
   const allowance = new Map();
-  for (const { cluster } of dots) allowance.set(cluster, (allowance.get(cluster) ?? 0) + MAX_HIDDEN);
+  for (const { cluster } of dots)
+    allowance.set(cluster, (allowance.get(cluster) ?? 0) + MAX_HIDDEN);
   const boxes = [];
 
   function take(box) {
@@ -50,13 +56,18 @@ function placeLabels(discs, dots, keepClear, frame) {
   function place(disc, text) {
     const [width, height] = [frame.measure(text) + frame.fontSize, frame.fontSize + 8];
     const inFrame = (x) => Math.min(Math.max(x, width / 2), frame.width - width / 2);
-    return spots(disc, width, height).some(([x, y]) => take({ text, x: inFrame(x), y, width, height }));
+    return spots(disc, width, height).some(([x, y]) =>
+      take({ text, x: inFrame(x), y, width, height }),
+    );
   }
 
   const isSeen = ({ x, y }) => x > 0 && x < frame.width && y > 0 && y < frame.height;
-  discs.filter(isSeen).slice(0, MAX_LABELS).forEach((disc, n) => {
-    if (n < MAX_WORDED_LABELS && place(disc, `${disc.number} ${disc.tag}`)) return;
-    place(disc, `${disc.number}`);
-  });
+  discs
+    .filter(isSeen)
+    .slice(0, MAX_LABELS)
+    .forEach((disc, n) => {
+      if (n < MAX_WORDED_LABELS && place(disc, `${disc.number} ${disc.tag}`)) return;
+      place(disc, `${disc.number}`);
+    });
   return boxes;
 }

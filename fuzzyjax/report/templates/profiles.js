@@ -13,8 +13,11 @@ function profileBar(shares) {
 }
 
 function showProfiles() {
-  const [kind, order, query] = ["kind", "order", "search"].map((name) => byId(`profile-${name}`).value);
-  const inCluster = (profile) => profile.articles * (new Map(pairs(profile.shares)).get(Number(order)) ?? 0);
+  const [kind, order, query] = ["kind", "order", "search"].map(
+    (name) => byId(`profile-${name}`).value,
+  );
+  const inCluster = (profile) =>
+    profile.articles * (new Map(pairs(profile.shares)).get(Number(order)) ?? 0);
   const key = (profile) => profile[order] ?? inCluster(profile);
   const listed = data.profiles[kind].filter(({ name }) => fold(name).includes(fold(query).trim()));
   listed.sort((a, b) => key(b) - key(a));

@@ -35,10 +35,18 @@ class ReadingList {
 
   /** The lines under the heading: how far to trust a cluster, and where to go from it. */
   about() {
-    const { level, clusters: [k, second], actions } = this;
+    const {
+      level,
+      clusters: [k, second],
+      actions,
+    } = this;
     const line = (...parts) => element("p", "note", ...parts);
     if (second !== undefined) {
-      return [line("Articles whose links give each of the two at least a third of their strongest membership.")];
+      return [
+        line(
+          "Articles whose links give each of the two at least a third of their strongest membership.",
+        ),
+      ];
     }
     const { stability, caution, terms, near } = data.levels[level][k];
     const partners = pairs(near).map(([other]) => {
@@ -56,17 +64,26 @@ class ReadingList {
   fill() {
     const { level, clusters } = this;
     const weaker = (i) => Math.min(...clusters.map((k) => membership(level, k, i)));
-    const key = this.order.value === "membership" ? weaker : (i) => Number(articles[this.order.value][i]);
+    const key =
+      this.order.value === "membership" ? weaker : (i) => Number(articles[this.order.value][i]);
     const byText = (i) => (this.order.value === "membership" && articles.byText?.[i]) || 0;
-    this.listed.sort((i, j) =>
-      byText(i) - byText(j) || key(j) - key(i) || articles.connections[j] - articles.connections[i] || i - j);
+    this.listed.sort(
+      (i, j) =>
+        byText(i) - byText(j) ||
+        key(j) - key(i) ||
+        articles.connections[j] - articles.connections[i] ||
+        i - j,
+    );
     const cited = articles.cited_by ? ["Citations"] : [];
     const headings = ["Article", ...clusters.map((k) => `In ${k + 1}`), ...cited, "Connections"];
     const cells = (i) => [
       element(
         "td",
         "",
-        Object.assign(button("plain title", () => this.actions.pin(i), nameOf(i)), { title: "Show on the map" }),
+        Object.assign(
+          button("plain title", () => this.actions.pin(i), nameOf(i)),
+          { title: "Show on the map" },
+        ),
         element("small", "", joined(byline(i), articles.byText?.[i] && "placed by its text")),
         element("small", "", doiLink(i)),
       ),
@@ -74,12 +91,16 @@ class ReadingList {
       ...cited.map(() => numberCell(articles.cited_by[i], "citations")),
       numberCell(count(articles.connections[i]), "connections"),
     ];
-    byId("reading-list").replaceChildren(...steppedTable(headings, 1, this.listed, cells, ReadingList.STEP));
+    byId("reading-list").replaceChildren(
+      ...steppedTable(headings, 1, this.listed, cells, ReadingList.STEP),
+    );
   }
 
   download() {
     const { level, clusters } = this;
-    const known = ["title", "authors", "journal", "year", "cited_by"].filter((name) => articles[name]);
+    const known = ["title", "authors", "journal", "year", "cited_by"].filter(
+      (name) => articles[name],
+    );
     const columns = [
       ["id", (i) => articles.id[i]],
       ...clusters.map((k) => [`cluster_${k + 1}`, (i) => membership(level, k, i)]),
