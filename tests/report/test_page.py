@@ -1,11 +1,13 @@
 import dataclasses
 import json
 import re
+from itertools import pairwise
 
 import numpy as np
 import pytest
 import scipy.sparse
 
+from fuzzyjax.analysis.clustering import Level
 from fuzzyjax.report import article_map, page_data
 from fuzzyjax.report.page import report_html
 from fuzzyjax.status import Status
@@ -122,3 +124,25 @@ def test_thousands_of_clusters_are_saved_without_a_dense_array(make_graph, make_
     assert len((tmp_path / "memberships.csv").read_text("utf-8").splitlines()) == 2 * size + 1
     items = json.loads((tmp_path / "vosviewer.json").read_text())["network"]["items"]
     assert {item["cluster"] for item in items} == set(range(1, 1001))
+
+
+@pytest.mark.parametrize("seed", range(8))
+@pytest.mark.filterwarnings("error::RuntimeWarning")
+def test_any_hierarchy_has_maps_that_hold_each_placed_article_once(make_graph, make_result, seed):
+    """Small random ones have only children, empty clusters and empty families."""
+    rng = np.random.default_rng(seed)
+    size, widths = rng.integers(2, 30), np.cumsum(rng.integers(1, 5, 3))
+    parents = [np.r_[:few, rng.integers(few, size=many - few)] for few, many in pairwise(widths)]
+    x = np.eye(widths[-1])[rng.integers(widths[-1], size=(2, size))].mean(axis=0)
+    links = np.triu(rng.random((size, size)) < 0.2, 1)
+    graph = make_graph(links + links.T, title=rng.choice(["Tide", "Star; ice", ""], size).tolist())
+    unplaced = np.flatnonzero(rng.random(size) < seed / 7)
+    result = make_result(graph, x, unplaced, hierarchy=(Level(), *map(Level, parents)))
+    top = article_map.article_map(result)
+    for maps, level in zip([[top], *article_map.inner_maps(result)], result.levels, strict=True):
+        found = np.full(size, -1)
+        for drawn in maps:
+            assert (found[drawn.rows] == -1).all()
+            assert np.isfinite(drawn.positions).all() and np.isfinite(drawn.discs).all()
+            found[drawn.rows] = drawn.clusters[drawn.own]
+        assert found.tolist() == level.labels.tolist()
