@@ -13,8 +13,10 @@ from typing import Any
 from absl import flags
 
 from fuzzyjax.analysis.clustering import level_widths, levels_of, replace
+from fuzzyjax.analysis.lookup import shorten
 from fuzzyjax.analysis.overview import labels_by_level
 from fuzzyjax.cli import inputs
+from fuzzyjax.data import options
 from fuzzyjax.data.files import tables
 from fuzzyjax.data.files.decoding import File
 from fuzzyjax.data.files.paths import checked
@@ -35,17 +37,21 @@ def define_flags(values: flags.FlagValues) -> None:
         "add the column level; the default is the finest. An empty label brings back the default.",
         flag_values=values,
     )
+    text = "The encoding of that table, such as cp1251. Default: detected."
+    flags.DEFINE_string("encoding", None, text, flag_values=values)
 
 
 def run(values: flags.FlagValues, paths: Sequence[str]) -> None:
     if len(paths) != 1:
         raise InputError("report takes one folder: the --out of `fuzzyjax cluster`")
+    options.checked({"encoding": values.encoding})
     directory = Path(paths[0]).expanduser()
     with inputs.plain_warnings():
         result = load_result(directory)
         if values.labels is not None:
-            labels = _read_labels(Path(values.labels).expanduser(), level_widths(result))
-            result = _renamed(result, labels)
+            path = Path(values.labels).expanduser()
+            rows = _rows(path, values.encoding)
+            result = _renamed(result, _labels(rows, path, level_widths(result)))
         result.save(directory, overwrite=True, source=_source(directory))
     for number, level in enumerate(result.hierarchy, 1):
         if named := sum(map(bool, level.names or ())):
@@ -54,21 +60,23 @@ def run(values: flags.FlagValues, paths: Sequence[str]) -> None:
     print(f"Open {directory / 'report.html'}")
 
 
-def _read_labels(path: Path, widths: list[int]) -> dict[tuple[int, int], str]:
+def _labels(
+    rows: list[dict[str, str]], path: Path, widths: list[int]
+) -> dict[tuple[int, int], str]:
     """The label for each level and cluster that the table names, both counted from 0."""
     labels: dict[tuple[int, int], str] = {}
-    for row in _rows(path):
+    for row in rows:
         level = _index(row.get("level") or str(len(widths)), len(widths), f"{path}: the level")
         cluster = _index(row["cluster"], widths[level], f"{path}: the cluster")
         label = row["label"]
         if label.startswith("'") and re.match(table_files.FORMULA, label[1:]):
             label = label[1:]  # clusters.csv puts an apostrophe before a formula.
-        label = " ".join(label.split())
         if len(label) > _MAX_LABEL_LENGTH:
             raise InputError(
                 f"{path}: the label of cluster {cluster + 1} has {len(label):,} characters; "
                 f"shorten it to {_MAX_LABEL_LENGTH}"
             )
+        label = shorten(label, _MAX_LABEL_LENGTH)
         if labels.setdefault((level, cluster), label) != label:
             remedy = "keep one" if "level" in row or len(widths) == 1 else "add the column level"
             raise InputError(f"{path}: cluster {cluster + 1} has two labels; {remedy}")
@@ -77,9 +85,9 @@ def _read_labels(path: Path, widths: list[int]) -> dict[tuple[int, int], str]:
     return labels
 
 
-def _rows(path: Path) -> list[dict[str, str]]:
+def _rows(path: Path, encoding: str | None) -> list[dict[str, str]]:
     """The rows that are not blank, as text by the names of their columns."""
-    table = tables.from_file(File(checked(path), None, warnings.warn), _is_header, None)
+    table = tables.from_file(File(checked(path), encoding, warnings.warn), _is_header, None)
     names = [str(name).strip().lower() for name in table.names or ()]
     if not _is_header(names):
         raise InputError(f"{path} needs a first row that names one column cluster and one label")
