@@ -19,8 +19,9 @@ def load(source: Any, **options: Unpack[Options]) -> Graph:
     """Reads articles and the links between them.
 
     Args:
-      source: A path, a folder, a list of them, or "demo"; a folder made by `prepare`; a data
-        frame of edges; a NetworkX or igraph graph; an adjacency matrix; or a `Graph`.
+      source: A path, a folder, a zip archive, a list of them, or "demo"; a folder made by
+        `prepare`; a data frame of edges or of an export; a NetworkX or igraph graph; an adjacency
+        matrix; or a `Graph`.
       **options: The flags of `fuzzyjax inspect`, such as `metadata`, `similarity`, `years` or
         `largest_component`. docs/inputs.md describes them all.
 
@@ -101,7 +102,10 @@ def _is_matrix(source: Any) -> bool:
 
 def _as_it_is(graph: Graph, name: str, options: Options, earlier: dict[str, Any]) -> Graph:
     """A finished graph cannot be changed, so options that would change it are not ignored."""
-    settled = {"similarity": graph.similarity, "largest_component": False, "drop_leaves": False}
+    settled: dict[str, Any] = dict.fromkeys(
+        ("largest_component", "drop_leaves", "sum_repeats"), False
+    )
+    settled |= {"similarity": graph.similarity}
     for option, value in described(options).items():
         if value in (earlier.get(option), (settled | earlier).get(option)):
             continue

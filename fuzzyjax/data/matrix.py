@@ -12,12 +12,14 @@ from fuzzyjax.graph.csr import Csr
 from fuzzyjax.graph.graph import Graph
 
 
-def checked(source: Any, name: str = "the matrix") -> scipy.sparse.csr_array:
-    """`source` in canonical float32 form. Of entries in one place, the largest counts."""
+def checked(
+    source: Any, name: str = "the matrix", sum_repeats: bool = False
+) -> scipy.sparse.csr_array:
+    """`source` in canonical float32 form. Of repeated entries the largest counts, or their sum."""
     source = _square(source, name)
     matrix = scipy.sparse.csr_array(source)
     if scipy.sparse.issparse(source) and (matrix.nnz < source.nnz or _has_repeats(matrix)):
-        matrix = _largest_entries(scipy.sparse.coo_array(source), name)
+        matrix = _without_repeats(scipy.sparse.coo_array(source), name, sum_repeats)
 
     def place(position: int) -> str:
         row = np.searchsorted(matrix.indptr, position, side="right") - 1
@@ -45,15 +47,18 @@ def _has_repeats(matrix: scipy.sparse.csr_array) -> bool:
     return not (matrix.has_canonical_format or matrix.sorted_indices().has_canonical_format)
 
 
-def _largest_entries(entries: scipy.sparse.coo_array, name: str) -> scipy.sparse.csr_array:
-    """SciPy would add repeated entries up, and in uint8 256 ones make zero."""
+def _without_repeats(
+    entries: scipy.sparse.coo_array, name: str, add: bool
+) -> scipy.sparse.csr_array:
+    """SciPy always adds repeated entries, and in their own type: 256 ones make 0 in uint8."""
     rows, columns = entries.coords
     values = weights.checked(entries.data, lambda k: f"{name}, row {rows[k]}, column {columns[k]}")
     places = rows.astype(np.int64) * entries.shape[1] + columns
     order = np.argsort(places)
     starts = np.flatnonzero(np.diff(places[order], prepend=-1))
-    largest, kept = np.maximum.reduceat(values[order], starts), order[starts]
-    return scipy.sparse.csr_array((largest, (rows[kept], columns[kept])), shape=entries.shape)
+    merged = (np.add if add else np.maximum).reduceat(values[order], starts, dtype=np.float64)
+    kept = order[starts]
+    return scipy.sparse.csr_array((merged, (rows[kept], columns[kept])), shape=entries.shape)
 
 
 def _square(source: Any, name: str) -> Any:

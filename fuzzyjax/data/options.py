@@ -27,7 +27,8 @@ PAPER_CLEANING: dict[str, dict[str, Any]] = {
     "openalex": {
         "languages": ("en",),
         "years": "1901-2024",
-        "types": ("article", "book-chapter"),
+        # The last two were part of "article" when the paper was written.
+        "types": ("article", "book-chapter", "conference-paper", "data-paper"),
         "drop_retracted": True,
         "require": ("title", "authors", "journal"),
         "largest_component": True,
@@ -49,6 +50,9 @@ class Options(TypedDict, total=False):
     ]
     cited_column: Annotated[Column, "The column of cited ids, likewise."]
     weight_column: Annotated[Column, "The column of weights, likewise, or 'none' to ignore them."]
+    sum_repeats: Annotated[
+        bool | None, "Add up the weights of a link that is given more than once."
+    ]
     header: Annotated[bool | None, "Whether a table of edges has column names. Default: detected."]
     encoding: Annotated[str | None, "The encoding of text, such as cp1251. Default: detected."]
     metadata: Annotated[Any, "A table with the column id and any of title, year, text, and more."]
@@ -68,6 +72,7 @@ class Options(TypedDict, total=False):
     categories: Annotated[Items, "Keep these subject categories, with ';' between them."]
     require: Annotated[Items, f"Keep the articles that have all of these: {', '.join(REQUIRABLE)}."]
     drop_retracted: Annotated[bool | None, "Remove retracted articles."]
+    drop_xpac: Annotated[bool | None, "Remove the works that OpenAlex marks with is_xpac."]
     largest_component: Annotated[bool | None, "Keep the largest component of the citations."]
     drop_leaves: Annotated[
         bool | None, "Remove articles with fewer than two citation links, until none is left."

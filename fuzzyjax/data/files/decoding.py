@@ -5,6 +5,7 @@ import codecs
 import contextlib
 import functools
 import gzip
+import io
 import lzma
 import re
 import zlib
@@ -25,6 +26,7 @@ _MARKS = {
     codecs.BOM_UTF16_LE: "utf-16",
     codecs.BOM_UTF16_BE: "utf-16",
 }
+_XML_ENCODING = re.compile(rb"""<\?xml[^>]*encoding=["']([\w-]+)""")
 # Windows-1252 is Latin-1 but for these; its five unassigned bytes keep their number.
 _WINDOWS = {b: bytes([b]).decode("cp1252", "ignore") or chr(b) for b in range(0x80, 0xA0)}
 
@@ -33,28 +35,36 @@ class File:
     """An input file, which can be read any number of times.
 
     Attributes:
-      name: The path as text, for messages.
+      name: What to call it in messages. By default, the path.
+      content: The text of a workbook's sheet, which is read in place of the file at `path`.
       ends_in_newline: Whether the last line was complete; known when its block is yielded.
     """
 
-    def __init__(self, path: Path, encoding: str | None, warn: Callable[[str], None]) -> None:
-        self.path, self.name = path, str(path)
+    def __init__(
+        self,
+        path: Path,
+        encoding: str | None,
+        warn: Callable[[str], None],
+        name: str | None = None,
+        content: bytes | None = None,
+    ) -> None:
+        self.path, self.name, self.content = path, name or str(path), content
         self.ends_in_newline = True
-        self._encoding, self._warn, self._warned = encoding, warn, False
+        self.encoding, self.warn, self._warned = encoding, warn, False
 
     @functools.cached_property
     def compression(self) -> str | None:
-        with self.path.open("rb") as raw:
+        with self._raw() as raw:
             magic = raw.read(8)
         return next((name for name, mark in _MAGIC.items() if re.match(mark, magic)), None)
 
     @functools.cached_property
     def start(self) -> bytes:
         """The first bytes, decompressed."""
-        with self._open() as stream:
+        with self.open() as stream:
             return stream.read(_HEAD)
 
-    @property
+    @functools.cached_property
     def head(self) -> str:
         """The start of the text. Its last line is cut unless `is_short`."""
         if self.codec:
@@ -75,10 +85,14 @@ class File:
                 return codec
         if self.start.startswith(codecs.BOM_UTF8):
             return None
+        if not self.encoding and (declared := _XML_ENCODING.match(self.start)):
+            with contextlib.suppress(LookupError):
+                if b"<?xml".decode(name := declared[1].decode(), "replace") == "<?xml":
+                    return None if codecs.lookup(name).name == "utf-8" else name
         even, odd = self.start[0:400:2], self.start[1:400:2]
-        if not self._encoding and abs(even.count(0) - odd.count(0)) > len(even) / 2:
+        if not self.encoding and abs(even.count(0) - odd.count(0)) > len(even) / 2:
             return "utf-16-be" if even.count(0) > odd.count(0) else "utf-16-le"
-        return self._encoding
+        return self.encoding
 
     def blocks(self) -> Iterator[tuple[int, bytes]]:
         """Whole lines in UTF-8, each ending in a line feed, with the number of the first."""
@@ -99,14 +113,27 @@ class File:
             self.ends_in_newline = rest.endswith(b"\r")
             yield line, self._text(rest + b"\n", line)
 
+    def text(self, limit: int) -> str:
+        """The whole text, which is refused as soon as it passes `limit` bytes."""
+        blocks, size = [], 0
+        for _, block in self.blocks():
+            if (size := size + len(block)) > limit:
+                raise InputError(
+                    f"{self.name} expands to more than {limit >> 20} MiB, the limit for its "
+                    "format; save the data as a table"
+                )
+            blocks.append(block)
+        return b"".join(blocks).decode()
+
     def lines(self) -> Iterator[str]:
         """The lines, without their ends."""
         for _, block in self.blocks():
             yield from block[:-1].decode().split("\n")
 
     @contextlib.contextmanager
-    def _open(self) -> Iterator[IO[bytes]]:
-        with self.path.open("rb") as raw:
+    def open(self) -> Iterator[IO[bytes]]:
+        """The bytes, decompressed."""
+        with self._raw() as raw:
             opener = _OPENERS.get(self.compression)
             try:
                 yield opener(raw) if opener else raw
@@ -116,9 +143,12 @@ class File:
                     "download or copy it again"
                 ) from None
 
+    def _raw(self) -> IO[bytes]:
+        return self.path.open("rb") if self.content is None else io.BytesIO(self.content)
+
     def _chunks(self) -> Iterator[bytes]:
         decoder = codecs.getincrementaldecoder(self.codec)() if self.codec else None
-        with self._open() as stream:
+        with self.open() as stream:
             try:
                 while chunk := stream.read(_BLOCK):
                     yield decoder.decode(chunk).encode() if decoder else chunk
@@ -146,7 +176,7 @@ class File:
             if not self._warned:
                 self._warned = True
                 line += block.count(b"\n", 0, error.start)
-                self._warn(
+                self.warn(
                     f"{self.name}, line {line}: not UTF-8, so read as Windows-1252; "
                     "if letters come out wrong, name the code page with --encoding"
                 )

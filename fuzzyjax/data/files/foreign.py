@@ -5,30 +5,63 @@ import re
 from fuzzyjax.data.files.decoding import File
 from fuzzyjax.errors import InputError
 
-_AS_EDGES = "export the network as a table of edges, or as Pajek"
-# How files start that users try, and that cannot be read.
+_AS_EDGES = "export the network as a table of edges, or as GraphML"
+_FETCH = "get the works from OpenAlex, with `fuzzyjax fetch`"
+_XML = rb"(<\?xml[^>]*>\s*)?(<!--.*?-->\s*)?(<!doctype[^>]*>\s*)?"
+# How each file starts, and what it is.
 _FOREIGN = {
-    b"PK\x03\x04": "a zip archive or a workbook; unpack it, or save the sheet as CSV",
-    b"\xd0\xcf\x11\xe0": "an Excel workbook; save the sheet as CSV, or export as plain text",
+    b"PK\x03\x04": "a zip archive; unpack it, and give the table that is in it",
+    rb"7z\xbc\xaf|Rar!|.{257}ustar": "a 7-Zip, RAR or tar archive; unpack it, or use zip",
+    rb"\(\xb5/\xfd": "compressed with Zstandard; unpack it first",
     b"%PDF": "a PDF, not data",
     b"\x93NUMPY": "a NumPy array; save the matrix with scipy.sparse.save_npz",
-    rb"\(\xb5/\xfd": "compressed with Zstandard; unpack it first",
-    rb"<(\?xml|!doctype|html|graphml|gexf)": f"XML or HTML; {_AS_EDGES}",
-    rb"(creator .*\s+)?graph\s*\[\s": f"GML; {_AS_EDGES}",
-    rb"(strict )?(di)?graph\b.{0,80}\{\s": f"Graphviz; {_AS_EDGES}",
+    rb"RD[AX]\d\n|X\n\x00\x00\x00": "R data; in R, save the table with write.csv",
+    rb"\{\\rtf": "Rich Text, not data; export the records as plain text, CSV or RIS",
+    _XML + rb"<Pubmed(Book)?Article": 'PubMed XML; in PubMed, choose Save and the format "PubMed"',
+    _XML + rb"<xml>\s*<records": "EndNote XML; in EndNote, export with the style RefMan (RIS)",
+    _XML + rb"<(doi_records|crossref_result|doi_batch)": f"Crossref XML; {_FETCH}",
+    _XML + rb"<html|<!doctype html": "a web page in HTML, not data; download the export itself",
+    rb"<\?xml|<!doctype": "XML of an unknown kind; of XML, only GraphML and GEXF are read",
+    rb"(strict )?(di)?graph\b[^\n]{0,80}\{\s": f"Graphviz; {_AS_EDGES}",
+    rb"dl\s+n\s*=": f"UCINET's DL; {_AS_EDGES}",
     b"```": "wrapped in a Markdown code fence; remove the lines that start with ```",
-    b"PMID- ": "PubMed's format, which has no references; find the articles in OpenAlex",
-    b"TY  - ": "RIS, which has no usable references; export as plain text or tab-delimited",
-    rb"@(article|in[a-z]+|book)\{": "BibTeX; export as plain text or tab-delimited",
+    rb"%0 [a-z]+[^\n]*\n%[a-z] ": "EndNote's tagged format; export the records as RIS",
+    rb"RT [a-z ]+\n(SR|A1|T1|ID) ": "RefWorks' tagged format; export the records as RIS",
+    rb"Scopus\s+EXPORT DATE[^@]*$": "Scopus's plain text; export as CSV, with references",
+    rb"1[.:] .{10,2000}?\bPMID: \d": 'PubMed\'s summary; choose Save and the format "PubMed"',
 }
+# The keys that mark a JSON object, and what it is.
+_FOREIGN_JSON = {
+    "message-type": f"Crossref's JSON; {_FETCH} and --filter=doi:A|B",
+    "DOI": f"Crossref's or CSL JSON; export as RIS or BibTeX, or {_FETCH} and --filter=doi:A|B",
+    "paperId": f"Semantic Scholar's JSON; {_FETCH}",
+    "lens_id": "Lens's JSON; in Lens, export as CSV with the field References",
+    "search-results": 'the JSON of Scopus\'s API; in Scopus, export CSV with "Include references"',
+    "nodes": f"a network in JSON; {_AS_EDGES}",
+}
+
+
+def describe_json(value: object) -> str | None:
+    """What a JSON object that is no OpenAlex work is, with a remedy, if that can be told."""
+    if not isinstance(value, dict):
+        return None
+    if "error" in value and "id" not in value:
+        said = " ".join(str(value[key]) for key in ("error", "message") if key in value)[:200]
+        return (
+            f"an error message from an API such as OpenAlex's ({said!r}), saved in place of works; "
+            f"delete it and repeat the request, or {_FETCH}"
+        )
+    lists = (value[key] for key in ("items", "data") if isinstance(value.get(key), list))
+    keys = {*value}.union(*(x[0] for x in lists if x and isinstance(x[0], dict)))
+    return next((what for key, what in _FOREIGN_JSON.items() if key in keys), None)
 
 
 def refuse(file: File) -> None:
     """Raises if the file is empty, binary, or in a format that is not read."""
     start = file.start if file.codec is None else file.head.encode()
-    start = start.removeprefix(b"\xef\xbb\xbf").lstrip()
+    start = start.removeprefix(b"\xef\xbb\xbf").lstrip().replace(b"\r\n", b"\n")
     for mark, what in _FOREIGN.items():
-        if re.match(mark, start, re.I):
+        if re.match(mark, start, re.I | re.S):
             raise InputError(f"{file.name} is {what}")
     if b"\0" in start[:1024] and not start.startswith(b"PAR1"):
         raise InputError(f"{file.name} is binary or damaged, in no known format; save it as text")

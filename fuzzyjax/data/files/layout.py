@@ -14,6 +14,8 @@ _SAMPLE = 400
 _MAX_TITLE_LINES = 20
 NUMBER = re.compile(r"[-+]?(\d[\d.,]*|[.,]\d+)(e[-+]?\d+)?|[-+]?(nan|inf|infinity)", re.I)
 SPREADSHEET_ERROR = r"#(N/A|NV|REF!|BEZUG!|VALUE!|WERT!|NAME\?|DIV/0!|NUM!|NULL!)"
+QUOTED = r'"(?:[^"]++|"")*+"'
+_BARE_IN_R = ("", "NA", "TRUE", "FALSE")
 _COMMENT = re.compile(r"[#%]([\s#%]|$)")
 _ID_WORD = re.compile(
     r"(node|vertex|paper|article|work|doc|document|pub|item|id|doi|pmid|ut|col|column|v|x)"
@@ -31,6 +33,7 @@ class Layout(NamedTuple):
       skip: The number of lines before the first row of data.
       titles: The lines above the table that are neither empty nor comments.
       sample: The first rows of data.
+      quotes_text: Whether all text is quoted, as R does, so that a bare NA is a missing value.
     """
 
     delimiter: str
@@ -39,6 +42,7 @@ class Layout(NamedTuple):
     skip: int
     titles: list[str]
     sample: list[list[str]]
+    quotes_text: bool = False
 
 
 def plain(name: object) -> str:
@@ -105,7 +109,15 @@ def _layout(
 ) -> Layout:
     titles = [line for number, line in rows if number < skip - (names is not None)]
     sample = [split(line, delimiter) for number, line in rows if number >= skip]
-    return Layout(delimiter, names, width, skip, titles, sample)
+    lines = [line for number, line in rows if number >= skip - (names is not None)]
+    return Layout(delimiter, names, width, skip, titles, sample, _quotes_text(lines, delimiter))
+
+
+def _quotes_text(lines: list[str], delimiter: str) -> bool:
+    text = "\n".join(lines)
+    is_needless = any(not {delimiter, '"'} & {*cell[1:-1]} for cell in re.findall(QUOTED, text))
+    bare = re.split(rf"[\s{delimiter}]+", re.sub(QUOTED, "", text))
+    return is_needless and all(x in _BARE_IN_R or NUMBER.fullmatch(x) for x in bare)
 
 
 def _fits(names: list[str], delimiter: str, rows: list[tuple[int, str]], number: int) -> bool:

@@ -1,5 +1,6 @@
 """From the paths that the user gave to the files that are read."""
 
+import json
 import os
 import re
 from collections.abc import Callable, Sequence
@@ -13,9 +14,13 @@ DEMO = "demo"
 # What lies beside data in a folder, and is not data.
 _CLUTTER = re.compile(
     r"(readme|licen[cs]e|release_notes|changelog)\b.*|_success|~\$.*|thumbs\.db|desktop\.ini"
-    r"|.*\.(md|pdf|docx?|html|png|jpg|crc|py|ipynb)",
+    r"|.*\.(md|pdf|docx?|html|png|jpg|crc|py|ipynb|svg)",
     re.I,
 )
+# What `fuzzyjax cluster` writes.
+_RESULT_FILES = {"result.npz", "checkpoint.npz", "summary.json", "vosviewer.json"}
+_RESULT_FILES |= {"memberships.csv", "clusters.csv", "profiles.csv"}
+_FETCH_STATE = ".fetch.json"
 
 
 def locate(path: str | os.PathLike[str]) -> Path:
@@ -46,13 +51,37 @@ def _in_folder(folder: Path, note: Say, warn: Say) -> list[Path]:
     skipped: list[Path] = []
     for parent, folders, names in os.walk(folder, onerror=_raise):
         folders[:] = sorted(_folders_to_search(Path(parent), folders, note, warn))
-        for path in (Path(parent, name) for name in sorted(names) if not name.startswith(".")):
-            (skipped if _CLUTTER.fullmatch(path.name) else files).append(checked(path))
+        has_result = _has_result(Path(parent))
+        for name in sorted(name for name in names if not name.startswith(".")):
+            is_data = not (_CLUTTER.fullmatch(name) or (has_result and name in _RESULT_FILES))
+            (files if is_data else skipped).append(checked(Path(parent, name)))
+        if _FETCH_STATE in names:
+            _check_fetched(Path(parent), warn)
     if skipped and folder != locate(DEMO):
         note(f"not data, so skipped: {', '.join(path.name for path in skipped[:20])}")
+    if not files and _has_result(folder):
+        raise InputError(f"{folder} holds a result, and no data; give the input that was clustered")
     if not files:
         raise InputError(f"{folder}: the folder is empty, or has no data files; check the path")
     return files
+
+
+def _has_result(folder: Path) -> bool:
+    is_finished = (folder / "result.npz").is_file() and (folder / "summary.json").is_file()
+    return is_finished or (folder / "checkpoint.npz").is_file()
+
+
+def _check_fetched(folder: Path, warn: Say) -> None:
+    """Warns of a download that `fuzzyjax fetch` has not finished."""
+    try:
+        state = json.loads((folder / _FETCH_STATE).read_bytes())
+        holds = (
+            None if state["finished"] else f"holds {state['works']:,} of {state['count']:,} works"
+        )
+    except (ValueError, KeyError, TypeError):
+        holds = "may be incomplete"
+    if holds:
+        warn(f"{folder} {holds}; give the same `fuzzyjax fetch` command to go on")
 
 
 def _raise(error: OSError) -> None:
@@ -60,9 +89,13 @@ def _raise(error: OSError) -> None:
 
 
 def _folders_to_search(parent: Path, names: list[str], note: Say, warn: Say) -> list[str]:
-    """Of an OpenAlex snapshot only the works are read, and in only one of its two forms."""
+    """Skips what fuzzyjax wrote, and of an OpenAlex snapshot all but one form of its works."""
     names = [name for name in names if not name.startswith((".", "__"))]
-    wanted = set(names)
+    own = [x for x in names if _has_result(parent / x) or (parent / x / "articles.arrow").is_file()]
+    if own:
+        note(f"results or prepared graphs, so skipped: {', '.join(sorted(own))}")
+    names = [name for name in names if name not in own]
+    wanted = set(names) - ({"legacy-data"} if "data" in names else set())
     if any(parent.glob("works/updated_date=*")) or parent.name == "merged_ids":
         wanted &= {"works", "merged_ids"}
     elif any(parent.glob("parquet/works/updated_date=*")):

@@ -8,14 +8,12 @@ from typing import Any
 import numpy as np
 import pandas as pd
 import pyarrow as pa
-import scipy.sparse
 
 from fuzzyjax.data.options import memory_bytes, setting
-from fuzzyjax.data.pipeline import cleaning, numbering, pruning
+from fuzzyjax.data.pipeline import cleaning, numbering, pruning, similarity
 from fuzzyjax.data.pipeline.corpus import Corpus
 from fuzzyjax.data.pipeline.numbering import Pairs
 from fuzzyjax.data.pipeline.sorting import Sorter
-from fuzzyjax.data.similarity import combining, own_vectors
 from fuzzyjax.errors import InputError
 from fuzzyjax.graph import stored
 from fuzzyjax.graph.components import components
@@ -24,8 +22,8 @@ from fuzzyjax.graph.graph import Graph
 from fuzzyjax.graph.mapped import gather
 
 LOG = logging.getLogger(__name__)
-# Coupling is built in memory, so past this many references it has to be asked for.
-MAX_DEFAULT_COUPLING = 20_000_000
+# If this share of the first lines of a network repeat another, the repeats may mean strength.
+_MANY_REPEATS, _REPEATS_SAMPLE = 0.05, 100_000
 
 _OUTSIDE = "to works outside the input"
 _SELF = "self-citations"
@@ -40,7 +38,7 @@ def build(corpus: Corpus, folder: Path) -> Graph:
     LOG.info("Numbering the articles of %s references", f"{corpus.num_references:,}")
     ranks = numbering.complete(corpus)
     rule, reasons = cleaning.rule(corpus)
-    keep_references = _needs_references(corpus)
+    keep_references = similarity.needs_references(corpus)
     numbered = numbering.number(corpus, ranks, rule, keep_references)
     del ranks
     if not numbered.size:
@@ -54,52 +52,12 @@ def build(corpus: Corpus, folder: Path) -> Graph:
     dropped[_PRUNED] = unpruned - links.num_entries // 2
     excluded = pd.Categorical.from_codes(codes, pd.Index(reasons, dtype=object), validate=False)
     articles = stored.read_articles(folder / stored.ARTICLES, excluded)
-    options, num_edges = corpus.options, links.num_entries // 2
-    own = None
-    if "vectors" in options:
-        own, counts = own_vectors.read(options, articles.index, corpus.warnings.append)
-        corpus.counts.update(counts)
+    _check_kept(excluded, corpus)
+    references = similarity.reference_matrix(held, codes >= 0) if keep_references else None
+    similar, factor, name = similarity.choose(corpus, articles, links, references)
     account = _account(corpus, excluded, dropped, links)
-    references = _directed(held, codes >= 0) if keep_references else None
-    factor, name = None, "citation"
-    if keep_references or options.keys() & {"similarity", "text_model", "vectors"}:
-        links, factor, name = combining.combine(
-            options.get("similarity"),
-            articles,
-            links,
-            references,
-            text_model=options.get("text_model"),
-            vectors=own,
-            warn=corpus.warnings.append,
-        )
-    if not links.num_entries and factor is None:
-        corpus.warnings.append(combining.no_links_message(corpus.name, corpus.num_references))
-    return Graph(articles, links, factor, components(links, factor), num_edges, name, account)
-
-
-def _needs_references(corpus: Corpus) -> bool:
-    """Whether to hold the references in memory, with their direction, for the similarity."""
-    kind = corpus.options.get("similarity")
-    if not (corpus.is_directed and combining.needs_references(kind)):
-        return False
-    if kind is None and corpus.is_closed and corpus.num_references > MAX_DEFAULT_COUPLING:
-        corpus.notes.append(
-            "too many references for coupling by default; ask for it with --similarity"
-        )
-        return False
-    return kind is not None or corpus.is_closed
-
-
-def _directed(held: list[Pairs], is_excluded: np.ndarray) -> Csr:
-    """The matrix with a row for each citing article that is kept, and a column for each work."""
-    citing, cited = (np.concatenate([np.zeros(0, np.int32), *(x[k] for x in held)]) for k in (0, 1))
-    keep = ~np.r_[is_excluded, True][citing.clip(max=len(is_excluded))]
-    if held and held[0].weights is not None:
-        keep &= np.concatenate([x.weights for x in held if x.weights is not None]) > 0
-    held.clear()
-    shape = len(is_excluded), max(len(is_excluded), int(cited.max(initial=0)) + 1)
-    entries = np.ones(np.count_nonzero(keep), bool), (citing[keep], cited[keep])
-    return Csr.from_scipy(scipy.sparse.csr_array(entries, shape=shape))
+    num_edges = links.num_entries // 2
+    return Graph(articles, similar, factor, components(similar, factor), num_edges, name, account)
 
 
 def _write_articles(batches: Iterator[pa.RecordBatch], path: Path) -> np.ndarray:
@@ -128,12 +86,13 @@ def _citations(
 ) -> Csr:
     """The symmetric matrix of the references that become links. The others go into `dropped`."""
     size, usable = len(is_excluded), 0
+    add = corpus.options.get("sum_repeats")
     sorter = Sorter(
         corpus.folder / "parts",
         range(size),
         2 * corpus.num_references,
         memory_bytes(corpus.options),
-        corpus.is_weighted,
+        np.add if add else np.maximum if corpus.is_weighted else None,
     )
     any_excluded = is_excluded.any()
     for pairs in references:
@@ -144,6 +103,8 @@ def _citations(
         if any_excluded:
             touched = is_excluded[pairs.citing] | is_excluded[pairs.cited]
             pairs = _drop(pairs, touched, dropped, _CLEANED)
+        if not usable and add is None and not corpus.is_bibliographic:
+            _warn_of_repeats(pairs, corpus)
         sorter.add(pairs.citing, pairs.cited, pairs.weights)
         sorter.add(pairs.cited, pairs.citing, pairs.weights)
         usable += len(pairs.citing)
@@ -151,6 +112,16 @@ def _citations(
     links = gather(sorter.sorted(), (size, size), folder / "citations")
     dropped[_REPEATED] = usable - links.num_entries // 2
     return links
+
+
+def _warn_of_repeats(pairs: Pairs, corpus: Corpus) -> None:
+    citing, cited = pairs.citing[:_REPEATS_SAMPLE], pairs.cited[:_REPEATS_SAMPLE]
+    repeats = len(citing) - len(np.unique(citing.astype(np.int64) << 32 | cited))
+    if repeats > _MANY_REPEATS * len(citing):
+        corpus.warnings.append(
+            f"{corpus.name}: {repeats / len(citing):.0%} of the links are repeated, and each "
+            "counts once. If repeats stand for strength, as in biblioshiny, pass --sum_repeats"
+        )
 
 
 def _drop(pairs: Pairs, mask: np.ndarray, dropped: dict[str, int], reason: str) -> Pairs:
@@ -180,17 +151,25 @@ def _prune(links: Csr, codes: np.ndarray, reasons: list[str], corpus: Corpus, fo
     return gather(pruning.without(links, codes >= 0), (len(codes),) * 2, folder / "pruned")
 
 
+def _removed(excluded: pd.Categorical) -> dict[str, int]:
+    """The number of articles that went for each reason."""
+    counts = (int(np.count_nonzero(excluded.codes == k)) for k in range(len(excluded.categories)))
+    return {
+        reason: count for reason, count in zip(excluded.categories, counts, strict=True) if count
+    }
+
+
+def _check_kept(excluded: pd.Categorical, corpus: Corpus) -> None:
+    if excluded.codes.min() >= 0:
+        why = "; ".join(f"{count:,}: {reason}" for reason, count in _removed(excluded).items())
+        raise InputError(f"{corpus.name}: no article is left ({why}); relax these options")
+
+
 def _account(
     corpus: Corpus, excluded: pd.Categorical, dropped: dict[str, int], links: Csr
 ) -> dict[str, Any]:
-    counts = {
-        x: int(np.count_nonzero(excluded.codes == k)) for k, x in enumerate(excluded.categories)
-    }
-    removed = {reason: count for reason, count in counts.items() if count}
+    removed = _removed(excluded)
     kept = len(excluded) - sum(removed.values())
-    if not kept:
-        why = "; ".join(f"{count:,}: {reason}" for reason, count in removed.items())
-        raise InputError(f"{corpus.name}: no article is left ({why}); relax these options")
     linked = int(np.count_nonzero(links.offsets[1:] != links.offsets[:-1]))
     return {
         "format": corpus.format,

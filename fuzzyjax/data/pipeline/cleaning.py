@@ -8,12 +8,14 @@ from fuzzyjax.data.options import setting, year_range
 from fuzzyjax.data.pipeline.corpus import Corpus
 from fuzzyjax.errors import InputError
 
-# Web of Science spells languages out, and OpenAlex gives ISO 639-1 codes.
-_LANGUAGES = """af afrikaans, ar arabic, bg bulgarian, ca catalan, cs czech, da danish, de german,
-    el greek, en english, es spanish, et estonian, fa persian, fi finnish, fr french, he hebrew,
-    hr croatian, hu hungarian, id indonesian, it italian, ja japanese, ko korean, lt lithuanian,
-    ms malay, nl dutch, no norwegian, pl polish, pt portuguese, ro romanian, ru russian, sk slovak,
-    sl slovenian, sr serbian, sv swedish, th thai, tr turkish, uk ukrainian, zh chinese"""
+# Web of Science and Scopus spell languages out. OpenAlex gives two letters, and PubMed three.
+_LANGUAGES = """af afr afrikaans, ar ara arabic, bg bul bulgarian, ca cat catalan, cs cze czech,
+    da dan danish, de ger german, el gre greek, en eng english, es spa spanish, et est estonian,
+    fa per persian, fi fin finnish, fr fre french, he heb hebrew, hr hrv croatian,
+    hu hun hungarian, id ind indonesian, it ita italian, ja jpn japanese, ko kor korean,
+    lt lit lithuanian, ms may malay, nl dut dutch, no nor norwegian, pl pol polish,
+    pt por portuguese, ro rum romanian, ru rus russian, sk slo slovak, sl slv slovenian,
+    sr srp serbian, sv swe swedish, th tha thai, tr tur turkish, uk ukr ukrainian, zh chi chinese"""
 _SYNONYMS = {
     "language": [set(pair.split()) for pair in _LANGUAGES.split(",")],
     "type": [{"article", "journal article"}, {"book chapter", "chapter"}],
@@ -37,6 +39,8 @@ def rule(corpus: Corpus) -> tuple[str | None, list[str]]:
 def _filters(corpus: Corpus) -> Iterator[_Filter]:
     if setting(corpus.options, "drop_retracted"):
         yield _Filter("drop_retracted", "retracted", "retracted IS NOT true", "retracted")
+    if setting(corpus.options, "drop_xpac"):
+        yield _Filter("drop_xpac", "xpac", "xpac IS NOT true", "in OpenAlex's expansion pack")
     for option, field in (("languages", "language"), ("types", "type"), ("categories",) * 2):
         if wanted := setting(corpus.options, option):
             noun = "subject category" if field == "categories" else field

@@ -18,7 +18,10 @@ class Corpus:
     Attributes:
       name: What to call the input in messages.
       parts: Parquet files of references, with the columns `citing`, `cited` and `weight`.
+      unlinked: Ids that are articles although no reference may name them.
       is_closed: Whether `articles` is complete, so that any other cited id is an outside work.
+      is_bibliographic: Whether the references come from the records of a database.
+      has_spellings: Whether the table `spellings` replaces some ids in the references.
       largest: The largest id in the references if they are all whole numbers, and else None.
     """
 
@@ -26,8 +29,10 @@ class Corpus:
         self.options, self.folder, self.db = workspace
         self.name, self.format = "the input", ""
         self.parts: list[Path] = []
+        self.unlinked: list[pa.ChunkedArray] = []
         self.num_files = self.num_references = self.numbered = 0
         self.has_articles = self.is_closed = self.is_weighted = False
+        self.is_bibliographic = self.has_spellings = False
         self.is_directed = True
         self.largest: int | None = 0
         self.counts: collections.Counter[str] = collections.Counter()
@@ -42,6 +47,8 @@ class Corpus:
         self.is_directed &= records.is_directed
         self.numbered = max(self.numbered, records.numbered)
         self.format = records.format or self.format
+        if records.unlinked:
+            self.unlinked.append(records.unlinked.cast(pa.string()))
         if records.references:
             self._add_references(records.references)
         if (articles := records.articles) is not None:
@@ -59,7 +66,13 @@ class Corpus:
             paths = sql_paths(self.parts)
             source = f"read_parquet({paths}, union_by_name = true, hive_partitioning = false)"
         weight = ", coalesce(weight, 1) AS weight" if self.is_weighted else ""
-        return f"SELECT citing::{kind} AS citing, cited::{kind} AS cited{weight} FROM {source}"
+        query = f"SELECT citing::{kind} AS citing, cited::{kind} AS cited{weight} FROM {source}"
+        if not self.has_spellings:
+            return query
+        return f"""SELECT r.*
+                REPLACE (coalesce(a.id, citing) AS citing, coalesce(b.id, cited) AS cited)
+            FROM ({query}) r LEFT JOIN spellings a ON citing = a.spelling
+            LEFT JOIN spellings b ON cited = b.spelling"""
 
     def _add_references(self, references: pa.Table) -> None:
         """Stores references. Their ids are text or whole numbers, and none is missing."""

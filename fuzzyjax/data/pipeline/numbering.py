@@ -10,13 +10,17 @@ import pyarrow.parquet as pq
 from fuzzyjax.data.files.database import batches, scalar
 from fuzzyjax.data.files.tables import as_integers
 from fuzzyjax.data.options import memory_bytes
+from fuzzyjax.data.pipeline import spellings
 from fuzzyjax.data.pipeline.corpus import Corpus
+from fuzzyjax.data.readers import countries
 from fuzzyjax.data.readers.records import FIELDS
 from fuzzyjax.errors import InputError
 
 MAX_ARTICLES = 2**31 - 1
 _KEPT = (*FIELDS, "cited_journals")
+_BARE_DOI = r"nullif(regexp_extract(lower(doi), '10\.\d{4,9}/\S+'), '') AS doi"
 _BATCH = 1 << 20
+_ARTICLES_PER_BATCH = 1 << 16
 _IN_CACHE = 1 << 15
 # The largest id for which a bitmap is still cheaper than a join.
 _FREE_BITS, _BITS_PER_REFERENCE = 1 << 27, 1024
@@ -101,11 +105,9 @@ def complete(corpus: Corpus) -> Ranks | None:
         return ranks
     db = corpus.db
     if ranks is None:
-        db.execute(f"""CREATE TABLE ends AS SELECT DISTINCT id FROM (
-            SELECT unnest([citing, cited]) AS id FROM ({corpus.references("VARCHAR")})
-            UNION ALL SELECT (range + 1)::VARCHAR FROM range({corpus.numbered}))""")
+        spellings.list_ends(corpus)
     else:
-        db.execute("CREATE TABLE ends (id VARCHAR)")
+        db.execute("CREATE OR REPLACE TABLE ends (id VARCHAR)")
         for batch in ranks.members():
             db.from_arrow(pa.table(batch)).insert_into("ends")
     if corpus.has_articles:
@@ -134,7 +136,7 @@ def number(corpus: Corpus, ranks: Ranks | None, rule: str | None, tell_outside: 
 
 def _ranks(corpus: Corpus) -> Ranks | None:
     """The set of all ids, if they are whole numbers that lie close enough together."""
-    if corpus.largest is None:
+    if corpus.largest is None or corpus.unlinked:
         return None
     listed = np.zeros(0, np.int64)
     if corpus.has_articles:
@@ -178,11 +180,21 @@ def _order(corpus: Corpus) -> str:
 
 
 def _articles(corpus: Corpus, rule: str | None) -> Iterator[pa.RecordBatch]:
-    columns = ["id", *(name for name in _KEPT if name in corpus.columns())]
+    kept = (name for name in _KEPT if name in corpus.columns())
+    columns = ["id", *(_BARE_DOI if name == "doi" else name for name in kept)]
     if rule is not None:
         columns.append(f"({rule})::TINYINT AS excluded")
     query = f"SELECT {', '.join(columns)} FROM articles ORDER BY {_order(corpus)}"
-    yield from batches(corpus.db.sql(query), 1 << 16)
+    yield from map(_with_country_names, batches(corpus.db.sql(query), _ARTICLES_PER_BATCH))
+
+
+def _with_country_names(batch: pa.RecordBatch) -> pa.RecordBatch:
+    if "countries" not in batch.schema.names:
+        return batch
+    coded = batch["countries"].dictionary_encode()
+    names = pa.array(map(countries.unified, coded.dictionary.to_pylist()), pa.string())
+    position = batch.schema.get_field_index("countries")
+    return batch.set_column(position, "countries", names.take(coded.indices))
 
 
 def _joined(corpus: Corpus, size: int, tell_outside: bool) -> Iterator[Pairs]:

@@ -13,13 +13,22 @@ import pandas as pd
 import pyarrow as pa
 
 from fuzzyjax.data import matrix
-from fuzzyjax.data.files import database, paths, tables
-from fuzzyjax.data.files.decoding import File
+from fuzzyjax.data.files import containers, database, tables
 from fuzzyjax.data.options import Options, memory_bytes
 from fuzzyjax.data.pipeline import build, metadata
+from fuzzyjax.data.pipeline.bibliography import Bibliography
 from fuzzyjax.data.pipeline.corpus import Corpus
-from fuzzyjax.data.readers import articles, edges, formats, npz, objects
-from fuzzyjax.data.readers.records import Records, Workspace
+from fuzzyjax.data.readers import (
+    articles,
+    edges,
+    export_tables,
+    formats,
+    npz,
+    objects,
+    openalex_publications,
+)
+from fuzzyjax.data.readers.publication import Publication
+from fuzzyjax.data.readers.records import Records, Source, Workspace
 from fuzzyjax.data.similarity import combining
 from fuzzyjax.errors import ClusteringWarning, InputError
 from fuzzyjax.graph.graph import Graph
@@ -57,43 +66,70 @@ def _read(source: Any, workspace: Workspace, corpus: Corpus) -> None:
     if isinstance(source, list) and isinstance(source[0], Path):
         _read_files(source, workspace, corpus)
     elif isinstance(source, pd.DataFrame):
-        corpus.name, corpus.format = "the data frame", formats.EDGES.name
-        if len(source) > 3 and source.index.equals(source.columns):
-            raise InputError(
-                "the data frame looks like an adjacency matrix; pass frame.to_numpy(), or give a "
-                "data frame with one edge a row"
-            )
-        for records in edges.read_table(tables.from_frame(source, corpus.name), options):
-            corpus.add(records)
+        _read_frame(source, corpus)
     else:
         corpus.name, corpus.format = "the graph", "graph in memory"
-        records = objects.read(source) or npz.to_records(matrix.checked(source))
+        add = bool(options.get("sum_repeats"))
+        records = objects.read(source) or npz.to_records(matrix.checked(source, sum_repeats=add))
         rows = pa.table(records.articles)
-        corpus.add(
-            records._replace(articles=rows.append_column("position", [np.arange(len(rows))]))
-        )
+        rows = rows.append_column("position", [np.arange(len(rows))])
+        corpus.add(records._replace(articles=rows))
     if "metadata" in options:
         encoding, warn = options.get("encoding"), corpus.warnings.append
         table = articles.open_table(options["metadata"], "the metadata", encoding, warn)
         metadata.join(_metadata_of(articles.read_table(table), corpus), table.name, corpus)
 
 
+def _read_frame(frame: pd.DataFrame, corpus: Corpus) -> None:
+    corpus.name, corpus.format = "the data frame", formats.EDGES.name
+    if len(frame) > 3 and frame.index.equals(frame.columns):
+        raise InputError(
+            "the data frame looks like an adjacency matrix; pass frame.to_numpy(), or give a "
+            "data frame with one edge a row"
+        )
+    table = tables.from_frame(frame, corpus.name)
+    corpus.is_bibliographic = export_tables.is_table(table, corpus.options)
+    if corpus.is_bibliographic:
+        _add_all(export_tables.read_table(table), corpus)
+    else:
+        _add_all(edges.read_table(table, corpus.options), corpus)
+
+
 def _read_files(given: list[Path], workspace: Workspace, corpus: Corpus) -> None:
     corpus.name = str(given[0]) + (" (with the other inputs)" if len(given) > 1 else "")
-    options, warn = workspace.options, corpus.warnings.append
-    found = paths.expand(given, corpus.notes.append, warn)
-    files = [File(path, options.get("encoding"), warn) for path in found]
-    empty = [x for x in files if len(files) > 1 and x.is_short and not x.head.strip()]
-    corpus.warnings += [f"{file.name} is empty, and was skipped" for file in empty]
-    corpus.num_files = len(files) - len(empty)
-    for kind, sources in formats.group([x for x in files if x not in empty], options).items():
+    options, scratch, _ = workspace
+    note, warn = corpus.notes.append, corpus.warnings.append
+    files = containers.open_all(given, options.get("encoding"), scratch, note, warn)
+    found = formats.group(files, options)
+    corpus.num_files, corpus.format = len(files), next(iter(found)).name
+    corpus.is_bibliographic = any(kind.is_bibliographic for kind in found)
+    listed = found.pop(formats.ARTICLES, [])
+    _add_all(_run_readers(found, workspace), corpus)
+    if listed:
+        rows = _metadata_of(articles.read(listed, workspace), corpus)
+        metadata.join(rows, listed[0].file.name, corpus)
+
+
+def _run_readers(
+    found: dict[formats.Format, list[Source]], workspace: Workspace
+) -> Iterator[Records | Publication]:
+    for kind, sources in found.items():
         LOG.info("Reading %s: %s file(s)", kind.name, len(sources))
-        corpus.format = corpus.format or kind.name
         parts = kind.read(sources, workspace)
-        if kind == formats.ARTICLES:
-            metadata.join(_metadata_of(parts, corpus), sources[0].file.name, corpus)
-        for records in parts:
-            corpus.add(records)
+        # Alone, OpenAlex's works need no matching, and can be of any number.
+        is_merged = kind == formats.OPENALEX and len(found) > 1
+        yield from openalex_publications.convert(parts) if is_merged else parts
+
+
+def _add_all(parts: Iterable[Records | Publication], corpus: Corpus) -> None:
+    bibliography = Bibliography()
+    for part in parts:
+        if isinstance(part, Publication):
+            bibliography.add(part)
+        else:
+            corpus.add(part)
+    if len(bibliography):
+        corpus.add(bibliography.link())
 
 
 def _metadata_of(parts: Iterable[Records], corpus: Corpus) -> Iterator[pa.Table]:

@@ -14,31 +14,36 @@ import scipy.sparse
 from fuzzyjax.graph.mapped import Rows
 
 _MAX_PARTS = 1024
+_PART_ENTRIES = 1 << 20
+_HELD_ENTRIES = 1 << 22
 # Sorting a part takes about 40 bytes an entry, and the budget has other uses too.
 _BYTES_PER_ENTRY = 128
 
 
 class Sorter:
-    """Collects about `expected` entries in `rows`. Of those in one place, the largest is kept."""
+    """Collects about `expected` entries in `rows`.
+
+    Weights in one place are merged by `merge`, such as `np.maximum`. None is for no weights.
+    """
 
     def __init__(
-        self, folder: Path, rows: range, expected: int, memory: int, is_weighted: bool
+        self, folder: Path, rows: range, expected: int, memory: int, merge: np.ufunc | None
     ) -> None:
         folder.mkdir()
-        self._folder, self._rows, self._memory = folder, rows, memory
+        self._folder, self._rows, self._memory, self._merge = folder, rows, memory, merge
         self._limit = memory // _BYTES_PER_ENTRY
-        parts = min(expected // min(self._limit // 2, 1 << 20) + 1, _MAX_PARTS)
+        parts = min(expected // min(self._limit // 2, _PART_ENTRIES) + 1, _MAX_PARTS)
         self._height = -(-len(rows) // parts)
         self._starts = rows[:: self._height]
         fields = [("row", np.int32), ("column", np.int32), ("value", np.float32)]
-        self._entry = np.dtype(fields if is_weighted else fields[:2])
+        self._entry = np.dtype(fields if merge else fields[:2])
         self._held: list[np.ndarray] = []
 
     def add(self, rows: np.ndarray, columns: np.ndarray, values: np.ndarray | None) -> None:
         entries = np.empty(len(rows), self._entry)
         entries["row"], entries["column"] = rows, columns
-        if values is not None:
-            entries["value"] = values
+        if self._merge:
+            entries["value"] = 1 if values is None else values
         self._hold(entries)
 
     def sorted(self) -> Iterator[Rows]:
@@ -51,17 +56,16 @@ class Sorter:
             rows = range(start, min(start + self._height, self._rows.stop))
             size = path.stat().st_size // self._entry.itemsize
             if size > self._limit and len(rows) > 1:
-                is_weighted = "value" in (self._entry.names or ())
-                finer = Sorter(path.with_suffix(".parts"), rows, size, self._memory, is_weighted)
+                finer = Sorter(path.with_suffix(".parts"), rows, size, self._memory, self._merge)
                 for entries in self._read(path):
                     finer._hold(entries)
                 yield from finer.sorted()
             else:
-                yield _sorted(self._read(path), rows)
+                yield _sorted(self._read(path), rows, self._merge)
 
     def _hold(self, entries: np.ndarray) -> None:
         self._held.append(entries)
-        if sum(map(len, self._held)) >= min(self._limit, 1 << 22):
+        if sum(map(len, self._held)) >= min(self._limit, _HELD_ENTRIES):
             self._deal()
 
     def _deal(self) -> None:
@@ -92,12 +96,12 @@ def _grouped(groups: np.ndarray, count: int, data: np.ndarray) -> scipy.sparse.c
     return scipy.sparse.csr_array((data, groups, starts), shape=(len(groups), count)).tocsc()
 
 
-def _sorted(pieces: Iterable[np.ndarray], rows: range) -> Rows:
-    """There is more than one piece only for a single row that is larger than the budget."""
+def _sorted(pieces: Iterable[np.ndarray], rows: range, merge: np.ufunc | None) -> Rows:
+    """The entries by row and column. Only a single row that exceeds the budget comes in pieces."""
     done = None
     for entries in pieces:
         local, columns = entries["row"] - rows.start, np.ascontiguousarray(entries["column"])
-        values = entries["value"] if "value" in (entries.dtype.names or ()) else None
+        values = entries["value"] if merge else None
         if done is not None:
             columns = np.r_[done.indices, columns]
             values = None if values is None else np.r_[done.values, values]
@@ -107,22 +111,22 @@ def _sorted(pieces: Iterable[np.ndarray], rows: range) -> Rows:
         matrix = scipy.sparse.csr_array(
             (data, grouped.data, grouped.indptr), shape=(len(rows), 2**31 - 1)
         )
-        if values is None:
+        if merge is None:
             matrix.sum_duplicates()
         else:
             matrix.sort_indices()
-            _keep_largest(matrix)
+            _merge_repeats(matrix, merge)
         values = None if values is None else matrix.data
         done = Rows(rows.start, np.diff(matrix.indptr), matrix.indices, values)
     assert done is not None
     return done
 
 
-def _keep_largest(matrix: scipy.sparse.csr_array) -> None:
+def _merge_repeats(matrix: scipy.sparse.csr_array, merge: np.ufunc) -> None:
     is_first = np.r_[True, matrix.indices[1:] != matrix.indices[:-1], True]
     is_first[matrix.indptr] = True
     firsts = np.flatnonzero(is_first[:-1])
-    largest = np.maximum.reduceat(matrix.data, firsts)
+    merged = merge.reduceat(matrix.data, firsts, dtype=np.float64)
     matrix.data[:] = 0
-    matrix.data[firsts] = largest
+    matrix.data[firsts] = merged.clip(max=np.finfo(np.float32).max)
     matrix.eliminate_zeros()

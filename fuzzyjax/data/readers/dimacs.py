@@ -14,6 +14,8 @@ _PROBLEM = re.compile(r"\s*p[ \t]+[a-z]+[ \t]+\d+[ \t]+\d+\s*", re.IGNORECASE)
 _COMMENT = re.compile(r"\s*(c(\W.*)?|[%#].*|)", re.IGNORECASE)
 # A head of this many comments and nothing else is a long preamble, not an edge list from "c".
 _LONG_PREAMBLE = 2000
+# Lines for a vertex's value, the geometry, a vertex's position, and a generator's parameters.
+_OPTIONAL = ("n", "d", "v", "x")
 
 
 def recognises(file: File) -> bool:
@@ -38,7 +40,7 @@ def _parse(lines: Lines) -> Records:
     network.check_size(size, declared)
     links, unused, directed = Links(size, lines), 0, False
     for words in rows:
-        if words[0] in ("n", "v"):
+        if words[0] in _OPTIONAL:
             unused += 1
             continue
         directed |= words[0] == "a"

@@ -1,9 +1,8 @@
 """What the readers of network files share: checked numbers, and links between numbered vertices."""
 
 import array
-import csv
 import re
-from collections.abc import Callable, Iterable, Iterator, Mapping, Sequence
+from collections.abc import Callable, Iterator, Mapping, Sequence
 
 import numpy as np
 import pyarrow as pa
@@ -18,7 +17,6 @@ MAX_VERTICES = 2**31 - 1
 # A header alone must not be able to claim gigabytes: past this many, vertices need links.
 FREE_VERTICES = 1_000_000
 VERTICES_PER_LINK = 10
-MAX_CELL = 1 << 24
 
 _ZERO = re.compile(r"[-+]?0([.,]0*)?([eE][-+]?\d+)?")
 
@@ -68,24 +66,6 @@ def parse(sources: Sequence[Source], parser: Callable[[Lines], Records]) -> Reco
         return parser(lines)
     except LineError as error:
         raise error.at(lines.name, lines.number) from None
-
-
-def rows(
-    name: str, lines: Iterable[str], delimiter: str, first: int = 1
-) -> Iterator[tuple[int, list[str]]]:
-    """The line number and trimmed cells of each row that is not empty, with quoting undone."""
-    csv.field_size_limit(max(csv.field_size_limit(), MAX_CELL))
-    reader = csv.reader((line + "\n" for line in lines), delimiter=delimiter, strict=True)
-    try:
-        for row in reader:
-            cells = [cell.strip() for cell in row]
-            if any(cells):
-                yield first + reader.line_num - 1, cells
-    except csv.Error as error:
-        raise InputError(
-            f"{name}, line {first + reader.line_num - 1}: a quoted cell is broken ({error}). "
-            "The file may be cut off: save it again."
-        ) from None
 
 
 def parse_count(text: str, what: str) -> int:

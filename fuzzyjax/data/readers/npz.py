@@ -17,14 +17,15 @@ def recognises(file: File) -> bool:
     return file.start.startswith(b"PK\x03\x04") and b".npy" in file.start[:100]
 
 
-def read(sources: Sequence[Source], _: Workspace) -> Iterator[Records]:
+def read(sources: Sequence[Source], workspace: Workspace) -> Iterator[Records]:
     file = network.only_file(sources)
     try:
         matrix = _load(file.path)
         network.check_size(max(matrix.shape), matrix.nnz)
     except LineError as error:
         raise error.at(file.name) from None
-    yield to_records(matrices.checked(matrix, f"{file.name}: the matrix"))
+    add = bool(workspace.options.get("sum_repeats"))
+    yield to_records(matrices.checked(matrix, f"{file.name}: the matrix", add))
 
 
 def to_records(matrix: scipy.sparse.csr_array) -> Records:

@@ -12,7 +12,11 @@ from fuzzyjax.data.readers.network import LineError
 from fuzzyjax.data.readers.records import Records
 
 # For each column, the vertex attributes that can fill it, best first.
-_TEXT_COLUMNS = {"title": ("title", "label"), "abstract": ("abstract", "text")}
+_TEXT_COLUMNS: dict[str, tuple[str, ...]] = {
+    "title": ("title", "label"),
+    "abstract": ("abstract", "text"),
+}
+_TEXT_COLUMNS |= {name: (name,) for name in ("authors", "journal", "keywords", "doi")}
 
 Edges = Iterable[tuple[int, int, Any]]
 
@@ -21,8 +25,8 @@ def read(graph: Any) -> Records | None:
     """The records of a NetworkX or igraph graph, or None for any other object.
 
     Ids are the nodes as text; in igraph the attribute `name`, or else the index. The edge
-    attribute `weight` and the vertex attributes `title` or `label`, `year`, and `abstract` or
-    `text` are used where present.
+    attribute `weight` and the vertex attributes `year` and those in `_TEXT_COLUMNS` are used
+    where present.
     """
     classes = {(kind.__module__.split(".")[0], kind.__name__) for kind in type(graph).__mro__}
     if ("networkx", "Graph") in classes:

@@ -7,32 +7,30 @@ import pyarrow as pa
 import pyarrow.compute as pc
 import pyarrow.parquet as pq
 
-from fuzzyjax.data.files import tables
+from fuzzyjax.data.files import json_text, tables
 from fuzzyjax.data.files.database import Database, batches, scalar, sql_paths
 from fuzzyjax.data.files.decoding import File
 from fuzzyjax.data.files.layout import plain
 from fuzzyjax.data.options import Options
-from fuzzyjax.data.readers import openalex_json
-from fuzzyjax.data.readers.openalex_scan import FLAT, KEY, Scanner
+from fuzzyjax.data.readers import edge_columns, openalex_json
+from fuzzyjax.data.readers.openalex_fields import FLAT, KEY, TEXTS
+from fuzzyjax.data.readers.openalex_scan import Scanner
 from fuzzyjax.data.readers.records import Records, Source, Workspace
+from fuzzyjax.data.readers.references.works import PLACEHOLDER
 from fuzzyjax.errors import InputError
 
-# OpenAlex puts this work in the place of every deleted one, which makes it a false hub.
-PLACEHOLDER = 4285719527
 # Up to this size on disk, every record is checked one by one, and abstracts are always kept.
 SMALL_INPUT = 16 << 20
 _FILES_PER_SCAN = 64
-_JSON = re.compile(r'\s*(\[\s*){0,2}(\{\s*("[^"\n]*"\s*:|\}|"?[^"\n]*$)|\]\s*$)')
 _MERGE_ROUNDS = 16
 _MERGED = ("id", "mergeintoid")
 _DELETED = ("workid", "deleteddate")
-_COLUMNS = """key, id, title, year, authors, journal, keywords, language, type, categories,
-    retracted, has_abstract"""
+_COLUMNS = f"key, id, year, retracted, xpac, cited_by, has_abstract, {', '.join(TEXTS)}"
 
 
 def is_json(file: File) -> bool:
     """Any JSON that is not VOSviewer's is taken for OpenAlex's, and refused later if it is not."""
-    return bool(_JSON.match(file.head))
+    return json_text.is_json(file.head)
 
 
 def is_change_list(names: Sequence[str]) -> bool:
@@ -40,9 +38,11 @@ def is_change_list(names: Sequence[str]) -> bool:
     return any(set(known) <= set(map(plain, names)) for known in (_MERGED, _DELETED))
 
 
-def is_table(table: tables.Table, _: Options) -> bool:
+def is_table(table: tables.Table, options: Options) -> bool:
     """Whether a table with a header holds OpenAlex's works, or changes to them."""
     names = [plain(name) for name in table.names or ()]
+    if edge_columns.knows(names, options) or "cited_column" in options:
+        return False
     ids = [names.index(name) for name in FLAT["id"] if name in names]
     if is_change_list(names) or (ids and "referencedworks" in names):
         return True
@@ -50,9 +50,10 @@ def is_table(table: tables.Table, _: Options) -> bool:
         return False
     if table.layout is None:
         return "publicationyear" in names
-    return any(
-        "openalex.org/w" in "".join(row[ids[0] :][:1]).lower() for row in table.layout.sample
-    )
+    sample = ["".join(row[ids[0] :][:1]) for row in table.layout.sample]
+    if names[ids[0]] != "id" and sample and all(re.fullmatch(r"W\d+", cell) for cell in sample):
+        return True
+    return any("openalex.org/w" in cell.lower() for cell in sample)
 
 
 def read(sources: Sequence[Source], workspace: Workspace) -> Iterator[Records]:
@@ -79,7 +80,11 @@ def read(sources: Sequence[Source], workspace: Workspace) -> Iterator[Records]:
     yield from _check_parts([file for file, _ in parts], listed, scanner)
     if not sum(scanner.found.values()):
         raise InputError(f"{parts[0].file.name} is empty: it holds no works")
-    yield Records(counts=_merge(scanner, db))
+    counts = _merge(scanner, db)
+    yield Records(counts=counts)
+    if (distinct := counts["records read"] - counts["duplicate records merged"]) < scanner.stated:
+        fault = f"the query has {scanner.stated:,} works, but the saved pages hold {distinct:,}"
+        yield Records(warnings=[f"{parts[0].file.name}: {fault}; `fuzzyjax fetch` saves them all"])
     yield from _articles(is_small or uses_text, db)
     yield from _references(db)
     for path in scanner.staged:

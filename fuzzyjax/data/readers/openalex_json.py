@@ -6,6 +6,7 @@ from collections.abc import Iterator
 from pathlib import Path
 from typing import Any
 
+from fuzzyjax.data.files import foreign, json_text
 from fuzzyjax.data.files.decoding import File
 from fuzzyjax.errors import InputError
 
@@ -21,29 +22,42 @@ def is_lines(file: File) -> bool:
     if not first.startswith(b"{") or file.codec or file.compression not in (None, "gzip"):
         return False
     has_next = rest.startswith(b"{") or (not rest and file.path.parent.name.startswith("updated_"))
-    return has_next and b'"results"' not in first and len(first) > 2
+    keys = json_text.top_keys(first.decode(errors="replace"))
+    return has_next and "id" in keys and "results" not in keys
 
 
-def rewrite(file: File, fields: list[str], target: Path) -> None:
-    """Writes the works in `file` as plain JSON Lines, checking each."""
+def rewrite(file: File, fields: list[str], target: Path) -> int:
+    """Writes the works in `file` as plain JSON Lines, checking each.
+
+    Returns the number of works that a page of the API says its query has, or else 0.
+    """
+    stated = 0
     with target.open("w", encoding="utf-8", errors="replace") as out:
         for line, value in _values(file):
-            page = value.get("results", [value]) if isinstance(value, dict) else value
+            page = value
+            if isinstance(value, dict):
+                page, meta = value.get("results", [value]), value.get("meta")
+                if isinstance(meta, dict) and isinstance(meta.get("count"), int):
+                    stated = max(stated, meta["count"])
             for work in _flat(page):
-                found = work.get("id") if isinstance(work, dict) else work
-                if not (isinstance(work, dict) and _WORK.fullmatch(str(found).strip())):
-                    raise InputError(
-                        f"{file.name}, line {line}: this JSON is not an OpenAlex work (its id is "
-                        f"{str(found)[:60]!r}); save works, with id among the selected fields"
-                    )
-                cited = work.get("referenced_works")
-                if cited is not None and not isinstance(cited, list):
-                    raise InputError(
-                        f"{file.name}, line {line}: referenced_works of {found} is not a list; "
-                        "download the works again"
-                    )
+                _check(work, f"{file.name}, line {line}")
                 kept = {name: work[name] for name in fields if name in work}
                 out.write(json.dumps(kept, ensure_ascii=False) + "\n")
+    return stated
+
+
+def _check(work: Any, place: str) -> None:
+    found = work.get("id") if isinstance(work, dict) else work
+    if not (isinstance(work, dict) and _WORK.fullmatch(str(found).strip())):
+        what = foreign.describe_json(work) or (
+            f"not an OpenAlex work (its id is {str(found)[:60]!r}); "
+            "save works, with id among the selected fields"
+        )
+        raise InputError(f"{place}: this is {what}")
+    if not isinstance(work.get("referenced_works"), list | None):
+        raise InputError(
+            f"{place}: referenced_works of {found} is not a list; download the works again"
+        )
 
 
 def _flat(page: Any) -> Iterator[Any]:
@@ -92,7 +106,8 @@ def _values(file: File) -> Iterator[tuple[int, Any]]:
 
 
 def is_manifest(file: File) -> bool:
-    return bool(re.match(r'\s*\{.{0,2000}?"(entries|files|entities)"\s*:\s*\[', file.head, re.S))
+    keys = set(json_text.top_keys(file.head)) if file.head.lstrip().startswith("{") else set()
+    return bool(keys & {"entries", "files", "entities"}) and not keys & {"id", "results"}
 
 
 def manifest(file: File) -> dict[str, int | None]:

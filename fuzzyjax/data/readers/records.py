@@ -1,4 +1,8 @@
-"""The contract of a reader: it is given `Source`s and a `Workspace`, and yields `Records`."""
+"""The contract of a reader: it is given `Source`s and a `Workspace`, and yields `Records`.
+
+The reader of a bibliographic database yields `publication.Publication`s instead, as they can only
+be linked once all files have been read.
+"""
 
 from collections.abc import Mapping, Sequence
 from pathlib import Path
@@ -13,8 +17,9 @@ from fuzzyjax.data.files.tables import Table
 from fuzzyjax.data.options import Options
 
 # What can be known of an article. Lists are text, joined by "; ".
-FIELDS = ("title", "year", "authors", "journal", "abstract", "keywords")
-FIELDS_FOR_CLEANING = ("language", "type", "categories", "retracted")
+FIELDS: tuple[str, ...] = ("title", "year", "authors", "journal", "abstract", "keywords")
+FIELDS += ("doi", "cited_by", "institutions", "countries")
+FIELDS_FOR_CLEANING = ("language", "type", "categories", "retracted", "xpac")
 
 
 class Source(NamedTuple):
@@ -40,6 +45,7 @@ class Records(NamedTuple):
         articles, so any other cited id is a work outside it. With a column `key`, references name
         that number and not the id. With a column `position`, the articles keep that order.
       references: The columns `citing` and `cited`, and the number `weight` if weighted.
+      unlinked: Ids that are articles although no reference may name them.
       metadata: The column `id` and any fields, all as text, to be joined to the articles.
       counts: What the reader merged, matched or dropped, by a phrase that users can read.
       notes: The choices that it made.
@@ -50,6 +56,7 @@ class Records(NamedTuple):
 
     articles: pa.Table | duckdb.DuckDBPyRelation | None = None
     references: pa.Table | None = None
+    unlinked: pa.ChunkedArray | None = None
     metadata: pa.Table | None = None
     counts: Mapping[str, int] = {}
     notes: Sequence[str] = ()

@@ -6,14 +6,13 @@ import re
 from collections.abc import Iterable, Iterator, Sequence
 from typing import Any
 
+from fuzzyjax.data.files import json_text, rows
 from fuzzyjax.data.files.decoding import File
 from fuzzyjax.data.readers import network, objects
 from fuzzyjax.data.readers.network import LineError
 from fuzzyjax.data.readers.records import Records, Source, Workspace
 from fuzzyjax.errors import InputError
 
-_JSON = re.compile(r'\s*\{\s*"(network|config|info)"\s*:\s*\{')
-_JSON_ITEMS = re.compile(r'"network"\s*:\s*\{\s*"(items|links|clusters)"\s*:\s*\[')
 _MAP_COLUMN = re.compile(
     r"id|(sub)?label|description|url|x|y|cluster|red|green|blue|(normalized )?weight|score"
     r"|(weight|score) ?<.*>"
@@ -29,7 +28,8 @@ Items = dict[str, dict[str, Any]]
 def recognises(file: File) -> bool:
     """True of a JSON file and of a map file. A network file looks like any edge list."""
     if (head := file.head).lstrip().startswith("{"):
-        return bool(_JSON.match(head) or _JSON_ITEMS.search(head))
+        keys = json_text.top_keys(head)
+        return "network" in keys or keys[:1] in (["config"], ["info"])
     return _find_map_header(head.split("\n")) is not None
 
 
@@ -46,14 +46,14 @@ def read(sources: Sequence[Source], _: Workspace) -> Iterator[Records]:
             found, more = {}, _read_network(name, lines)
         items = items | found
         links += more
-    rows = {item: row for row, item in enumerate(items)}
+    row_of = {item: row for row, item in enumerate(items)}
     for name, line, *ends, _ in links:
-        for end in (end for end in ends if end not in rows):
+        for end in (end for end in ends if end not in row_of):
             raise LineError(
                 f"a link names {network.quote(end)}, which is not among the items. "
                 "The items are cut off or belong to another network: save both again."
             ).at(name, line)
-    edges = [(rows[source], rows[target], strength) for *_, source, target, strength in links]
+    edges = [(row_of[source], row_of[target], strength) for *_, source, target, strength in links]
     name = links[0][0] if links else sources[0].file.name
     yield objects.from_vertices(name, list(items), list(items.values()), edges, directed=False)
 
@@ -122,8 +122,16 @@ def _find_map_header(lines: Iterable[str]) -> tuple[int, str] | None:
     return None
 
 
+def _rows(
+    name: str, lines: list[str], delimiter: str, start: int = 0
+) -> Iterator[tuple[int, list[str]]]:
+    for line, cells in rows.rows(name, enumerate(lines[start:], start + 1), delimiter):
+        if any(trimmed := [cell.strip() for cell in cells]):
+            yield line, trimmed
+
+
 def _read_map(name: str, lines: list[str], start: int, delimiter: str) -> Items:
-    table = network.rows(name, lines[start:], delimiter, first=start + 1)
+    table = _rows(name, lines, delimiter, start)
     header = [cell.lower() for cell in next(table)[1]]
     width = max(index for index, column in enumerate(header) if column) + 1
     items: Items = {}
@@ -146,7 +154,7 @@ def _read_map(name: str, lines: list[str], start: int, delimiter: str) -> Items:
 def _read_network(name: str, lines: list[str]) -> list[Link]:
     delimiter = _delimiter(next(filter(str.strip, reversed(lines)), ""))
     links: list[Link] = []
-    for line, cells in network.rows(name, lines, delimiter):
+    for line, cells in _rows(name, lines, delimiter):
         while not cells[-1]:
             cells.pop()
         if len(cells) == 1 and line <= _TITLE_LINES and not (links or cells[0].isdigit()):

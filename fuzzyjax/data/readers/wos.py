@@ -1,146 +1,119 @@
-"""Web of Science exports: plain text and tables, any number of files, overlapping or not."""
+"""Web of Science's plain text. Its tables are read by `export_tables`."""
 
-import collections
-import hashlib
 import re
-import zlib
-from collections.abc import Iterable, Iterator, Sequence
-from typing import NamedTuple
-
-import numpy as np
-import pyarrow as pa
+from collections.abc import Iterator, Sequence
 
 from fuzzyjax.data.files.decoding import File
-from fuzzyjax.data.readers import wos_matching, wos_parsing
-from fuzzyjax.data.readers.records import Records, Source, Workspace
+from fuzzyjax.data.files.rows import unquote
+from fuzzyjax.data.readers import columns, network, publication
+from fuzzyjax.data.readers.publication import Publication
+from fuzzyjax.data.readers.records import Source, Workspace
+from fuzzyjax.data.readers.references import wos
+from fuzzyjax.data.readers.references.lists import References
 from fuzzyjax.errors import InputError
 
-# For each column, the tags that can fill it, best first.
-_COLUMNS = {
-    "title": ("TI",),
-    "authors": ("AU", "CA"),
-    "journal": ("SO",),
-    "abstract": ("AB",),
-    "keywords": ("DE", "ID"),
-    "language": ("LA",),
-    "type": ("DT",),
-    "categories": ("WC",),
-}
-_YEAR = re.compile(r"\b(\d)[,.' ]?(\d{3})\b")  # A spreadsheet may have grouped the thousands.
-_ACCESSION = re.compile(r"(?:WOS|ISI):(.*)", re.IGNORECASE)
+_EXPORT_AGAIN = "Export the records again."
+_FIELD = re.compile(r"[A-Z][A-Z0-9](?:\s|$)")
+_START = re.compile(r'^"?(FN .*\n\s*VR[ \t]|PT [A-Z]\w*\s*\n[A-Z" ].*[A-Za-z]{3})', re.M)
+_STRAY_NULL = re.compile(r"^(null)+(?=PT |EF|$)")
+_WRAPPED_DOI = re.compile(r"(DOI )?\[?10\.\d{4,9}/")
+# In these fields each line is an item. In the others, lines are wrapped text.
+_LISTS = ("AU", "CA", "C1")
+# OpenAlex's imitation of the format ends an institution with the code of its country.
+_COUNTRY_CODE = re.compile(r", ([A-Z]{2})(?=;|$)")
 
-
-class _Record(NamedTuple):
-    fields: dict[str, str]
-    references: np.ndarray  # Numbers of distinct reference strings, each of which is held once.
-    checksum: int  # Of the references, to choose between copies whatever their order.
+# The line on which a record starts, the lines of each of its tags, and whether OpenAlex wrote it.
+_Entry = tuple[int, dict[str, list[str]], bool]
 
 
 def recognises(file: File) -> bool:
-    return wos_parsing.recognises(file.head)
+    return bool(_START.search(file.head))
 
 
-def read(sources: Sequence[Source], _: Workspace) -> Iterator[Records]:
-    """The merged records, by id, and their references, matched to records where possible."""
-    strings: dict[str, int] = {}
-    copies = [copy for file, _ in sources for copy in _read_file(file.name, file.lines(), strings)]
-    merged = {key: _merge(group) for key, group in _group(copies).items()}
-    ids = sorted(merged)
-    records = [merged[key] for key in ids]
-    counts = {
-        "records read": len(copies),
-        "duplicate records merged": len(copies) - len(records),
-        "records exported without their references": sum(map(_lacks_references, records)),
-        "references read": sum(len(copy.references) for copy in copies),
-    }
-    cited = np.concatenate([record.references for record in records])
-    counts["references of duplicate records"] = counts["references read"] - len(cited)
-    citing = np.repeat(np.arange(len(ids)), [len(record.references) for record in records])
-    works = [wos_matching.describe(record.fields, _year(record.fields)) for record in records]
-    texts = list(strings)
-    strings.clear()
-    references, journals, matches = wos_matching.match(ids, works, texts, citing, cited)
-    articles = _articles(ids, [record.fields for record in records])
-    articles = articles.append_column("cited_journals", journals)
-    yield Records(articles, references, counts=counts | matches)
+def read(sources: Sequence[Source], _: Workspace) -> Iterator[Publication]:
+    for file, _table in sources:
+        entries = _entries(file.name, enumerate(file.lines(), 1))
+        yield from publication.at_least_one(file.name, (_publication(file, *x) for x in entries))
 
 
-def _read_file(name: str, lines: Iterable[str], strings: dict[str, int]) -> list[_Record]:
-    records = []
-    for line, fields in wos_parsing.entries(name, lines):
-        _check_identity(f"{name}, line {line}", fields)
-        text = fields.pop("CR", "")
-        cited = [strings.setdefault(x, len(strings)) for x in text.split("\n") if x]
-        checksum = zlib.crc32(text.encode(errors="replace"))
-        records.append(_Record(fields, np.array(cited, np.int32), checksum))
-    if not records:
-        raise InputError(f"{name}: the export holds no records. Export them again.")
-    return records
+def _publication(file: File, line: int, tags: dict[str, list[str]], imitation: bool) -> Publication:
+    references = References(_unwrapped(tags.pop("CR", [])), wos.parse)
+    values = {tag.lower(): ("; " if tag in _LISTS else " ").join(x) for tag, x in tags.items()}
+    fields = publication.select(values, columns.WOS_NAMES)
+    if imitation:
+        listed = fields.pop("institutions", "")
+        fields["countries"] = "; ".join(_COUNTRY_CODE.findall(listed))
+        fields["institutions"] = _COUNTRY_CODE.sub("", listed)
+    database = publication.OPENALEX if imitation else publication.WOS
+    return publication.make(database, fields, f"{file.name}, line {line}", references)
 
 
-def _check_identity(place: str, fields: dict[str, str]) -> None:
-    if not fields.keys() & {"UT", "DI", "TI"}:
+def _entries(name: str, lines: Iterator[tuple[int, str]]) -> Iterator[_Entry]:
+    fields: dict[str, list[str]] = {}
+    current: list[str] = []
+    start = number = 0
+    # OpenAlex imitates the format, but ends only its last record with ER, and no file with EF.
+    imitation = needs_end = started = False
+    for number, line in lines:
+        if not (line := _tidied(line)):
+            continue
+        is_abstract = current is fields.get("AB") and not _FIELD.match(line)
+        if fields and (line[0].isspace() or is_abstract):
+            current.append(line.strip())
+            continue
+        tag, text = line[:2], line[3:].strip()
+        if not _FIELD.match(line):
+            if started:
+                raise InputError(
+                    f"{name}, line {number}: {network.quote(line)} neither starts with a field "
+                    "tag nor is indented. The file is cut off or damaged. " + _EXPORT_AGAIN
+                )
+        elif tag == "ER" or (tag == "PT" and imitation):
+            if fields:
+                yield start, fields, imitation
+            fields, start = ({} if tag == "ER" else {tag: [text]}), number
+            current = fields.get(tag, [])
+        elif fields and (tag in ("FN", "EF") or (tag in fields and tag in ("PT", "UT"))):
+            raise _unfinished(name, start, number)
+        elif tag in ("FN", "EF") or (tag == "VR" and not fields):
+            started = True
+            if tag != "VR":
+                imitation = "openalex" in text.lower()
+                needs_end = tag == "FN" and not imitation
+        elif started or tag == "PT":
+            start, started = (start if fields else number), True
+            current = fields.setdefault(tag, [])
+            current.append(text)
+    if fields:
+        raise _unfinished(name, start, number)
+    if needs_end:
         raise InputError(
-            f"{place}: the record has no accession number (UT), DOI (DI) or title (TI) to "
-            'identify it. Export again with "Full Record and Cited References".'
+            f"{name}, line {number}: the file is cut off, as it lacks the closing line EF. "
+            "Export the records again or, if none are missing, add that line."
         )
 
 
-def _group(copies: list[_Record]) -> dict[str, list[_Record]]:
-    """The copies of each record, under its id: the accession number, or else the DOI."""
-    numbered = collections.defaultdict(list)
-    others = collections.defaultdict(list)
-    for copy in copies:
-        if accession := copy.fields.get("UT"):
-            prefixed = _ACCESSION.fullmatch(accession)
-            numbered[(prefixed[1] if prefixed else accession).upper()].append(copy)
-        else:
-            others[_description(copy.fields)].append(copy)
-    groups = {max(copy.fields["UT"] for copy in group): group for group in numbered.values()}
-    for key in sorted(groups) if others else ():
-        for description in sorted({_description(copy.fields) for copy in groups[key]}):
-            groups[key] += others.pop(description, [])
-    # One DOI can stand on several works, such as the abstracts of a meeting.
-    uses = collections.Counter(doi for doi, _ in others)
-    for (doi, text), group in others.items():
-        digest = hashlib.sha256(f"{doi} {text}".encode()).hexdigest()[:12]
-        unique = doi and uses[doi] == 1 and doi not in groups
-        groups[doi if unique else f"{doi or 'record'}#{digest}"] = group
-    return groups
+def _tidied(line: str) -> str:
+    """Undoes a spreadsheet's quotes, the seam of joined files, and the "null" of some exports."""
+    line = line.rstrip()
+    if line.startswith(('"', "\ufeff", "EF\ufeff", "EFFN ")):
+        return unquote(line).removeprefix("EF").lstrip("\ufeff")
+    return _STRAY_NULL.sub("", line) if line.startswith("null") else line
 
 
-def _description(fields: dict[str, str]) -> tuple[str, str]:
-    """What identifies a record that has no accession number."""
-    doi = next(iter(wos_matching.find_dois(fields.get("DI", ""))), "")
-    tags = ("TI",) if doi else ("TI", "AU", "PY", "VL", "BP", "DI")
-    return doi, "|".join(wos_matching.squash(fields.get(tag, "")) for tag in tags)
-
-
-def _merge(copies: list[_Record]) -> _Record:
-    """The fullest copy, with the fields that it lacks taken from the others."""
-    if len(copies) == 1:
-        return copies[0]
-    copies = sorted(
-        copies,
-        key=lambda x: (len(x.references), len(x.fields), sorted(x.fields.items()), x.checksum),
+def _unfinished(name: str, start: int, number: int) -> InputError:
+    return InputError(
+        f"{name}, line {number}: the record that starts on line {start} has no closing line ER. "
+        f"The file is cut off. {_EXPORT_AGAIN}"
     )
-    return copies[-1]._replace(fields={k: v for copy in copies for k, v in copy.fields.items()})
 
 
-def _lacks_references(record: _Record) -> bool:
-    return not len(record.references) and record.fields.get("NR") != "0"
-
-
-def _year(fields: dict[str, str]) -> int | None:
-    """Early-access records have only the date EA."""
-    found = _YEAR.search(f"{fields.get('PY', '')} {fields.get('EA', '')}")
-    return int(found[1] + found[2]) if found else None
-
-
-def _articles(ids: list[str], records: list[dict[str, str]]) -> pa.Table:
-    columns = {"id": pa.array(ids, pa.string()), "year": pa.array(map(_year, records), pa.int32())}
-    for column, tags in _COLUMNS.items():
-        texts = [next((fields[tag] for tag in tags if tag in fields), None) for fields in records]
-        columns[column] = pa.array(texts, pa.string())
-    retracted = ["retracted publication" in fields.get("DT", "").lower() for fields in records]
-    return pa.table(columns | {"retracted": pa.array(retracted)})
+def _unwrapped(lines: list[str]) -> list[str]:
+    """Older exports wrap a long reference just before its DOI."""
+    references: list[str] = []
+    for line in filter(None, lines):
+        if references and references[-1].endswith((" DOI", ",")) and _WRAPPED_DOI.match(line):
+            references[-1] += " " + line
+        else:
+            references.append(line)
+    return references

@@ -57,21 +57,6 @@ def needs_references(kind: str | None) -> bool:
     return kind is None or any(name in _FACTORED for name in parse(kind))
 
 
-def no_links_message(source: str = "The input", num_references: int = 0) -> str:
-    """What to tell the user of an input that has no citations to cluster on."""
-    if num_references:
-        return (
-            f"{source} has {num_references:,} references, but none links two of its articles. "
-            "Give more articles, or cluster on titles and abstracts, with --similarity=text."
-        )
-    return (
-        f"{source} has no references. In Web of Science, export with the record content "
-        '"Full Record and Cited References". From OpenAlex, use the API or the snapshot and '
-        "select referenced_works: the website's exports leave it out. "
-        "Or cluster on titles and abstracts, with --similarity=text."
-    )
-
-
 def combine(
     kind: str | None,
     articles: pd.DataFrame,
@@ -81,6 +66,7 @@ def combine(
     text_model: str | None = None,
     vectors: np.ndarray | None = None,
     warn: Callable[[str], None] = warnings.warn,
+    how_to_export: str = "",
 ) -> tuple[Csr, Csr | None, str]:
     """The similarity as (links, factor, name): off the diagonal, `links + factor @ factor.T`.
 
@@ -93,6 +79,7 @@ def combine(
       text_model: The name or folder of a sentence-embedding model, in place of TF-IDF.
       vectors: One row per article, in place of TF-IDF.
       warn: Takes each warning.
+      how_to_export: How to get the references, should the input have none.
     """
     included = _included(articles)
     has_text_option = text_model is not None or vectors is not None
@@ -116,7 +103,7 @@ def combine(
             parts[name] = _fractional_factor(_incidence(name, references, included))
     empty = [name for name, part in parts.items() if not part.nnz]
     if kind is not None and empty:
-        warn(_missing_parts(kind, empty, len(parts), references))
+        warn(_missing_parts(kind, empty, len(parts), references, how_to_export))
     weights = {name: weight for name, weight in weights.items() if name not in empty}
     if set(weights) <= {"citation"}:
         return citations, None, "citation"
@@ -158,14 +145,16 @@ def _default(
     return weights
 
 
-def _missing_parts(kind: str, empty: list[str], num_parts: int, references: Csr | None) -> str:
+def _missing_parts(
+    kind: str, empty: list[str], num_parts: int, references: Csr | None, how_to_export: str
+) -> str:
     """A warning, or an error if no part is left."""
     reasons = " and ".join(_WHY_EMPTY[name] for name in empty)
     if len(empty) == num_parts:
         if "text" in empty:
             remedy = "Give fuller text, with --metadata=TABLE."
         elif references is None or not references.num_entries:
-            remedy = no_links_message()
+            remedy = f"The input has no references. {how_to_export} Or use --similarity=text."
         else:
             remedy = "Try --similarity=citation+coupling or --similarity=text."
         raise InputError(f"--similarity={kind} links nothing: {reasons}. {remedy}")

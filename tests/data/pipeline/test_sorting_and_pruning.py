@@ -26,18 +26,18 @@ def small_pieces(monkeypatch):
     monkeypatch.setattr(Csr, "spans", lambda self: spans(self, entries=17))
 
 
-@pytest.mark.parametrize("is_weighted", [False, True])
+@pytest.mark.parametrize("merge", [None, np.maximum, np.add])
 @pytest.mark.parametrize("memory", [1 << 13, 1 << 30])
-def test_sorting_with_a_row_larger_than_the_memory(is_weighted, memory, tmp_path):
+def test_sorting_with_a_row_larger_than_the_memory(merge, memory, tmp_path):
     rng = np.random.default_rng(0)
     rows, columns = rng.integers(101, size=(2, 1500), dtype=np.int32)
     rows[::3] = 7
-    values = rng.integers(1, 9, 1500).astype(np.float32) if is_weighted else None
+    values = rng.integers(1, 9, 1500).astype(np.float32) if merge else None
     expected = np.zeros((103, 103))
-    np.maximum.at(expected, (rows, columns), values if is_weighted else 1)
-    sorter = sorting.Sorter(tmp_path / "parts", range(103), 1500, memory, is_weighted)
+    (merge or np.maximum).at(expected, (rows, columns), values if merge else 1)
+    sorter = sorting.Sorter(tmp_path / "parts", range(103), 1500, memory, merge)
     for part in np.array_split(np.arange(1500), 7):
-        sorter.add(rows[part], columns[part], values[part] if is_weighted else None)
+        sorter.add(rows[part], columns[part], values[part] if merge else None)
     found = mapped.gather(sorter.sorted(), (103, 103), tmp_path / "matrix").rows(0, 103)
     assert found.has_canonical_format and found.nnz == np.count_nonzero(expected)
     np.testing.assert_array_equal(found.toarray(), expected)

@@ -5,7 +5,9 @@ import random
 import pytest
 
 from fuzzyjax.data.files.decoding import File
-from fuzzyjax.data.readers.records import Source
+from fuzzyjax.data.pipeline.bibliography import Bibliography
+from fuzzyjax.data.readers import formats
+from fuzzyjax.data.readers.records import Source, Workspace
 from fuzzyjax.errors import InputError
 
 SPLINTERS = (
@@ -25,7 +27,9 @@ def read(files):
     """Calls a reader that yields its records at once."""
 
     def call(reader, *texts):
-        (records,) = reader.read([Source(file) for file in files(*texts)], None)
+        (records,) = reader.read(
+            [Source(file) for file in files(*texts)], Workspace({}, None, None)
+        )
         return records
 
     return call
@@ -52,6 +56,45 @@ def reader_survives_damage(read, files):
                 records = read(reader, copy, *others)
             except InputError as error:
                 assert "/file" in str(error), copy
+                refusals += 1
+                continue
+            ids = records.articles["id"].to_pylist()
+            assert len(set(ids)) == len(ids) and all(ids), copy
+            assert set(records.references["citing"].to_pylist()) <= set(ids), copy
+        assert 0 < refusals < len(copies)
+
+    return check
+
+
+@pytest.fixture
+def link(files):
+    """Reads texts that are exports of databases, and merges and links their publications."""
+
+    def call(*texts):
+        bibliography = Bibliography()
+        for kind, sources in formats.group(files(*texts), {}).items():
+            if not kind.is_bibliographic:
+                raise InputError(f"{sources[0].file.name} is no export")
+            for publication in kind.read(sources, None):
+                bibliography.add(publication)
+        return bibliography.link()
+
+    return call
+
+
+@pytest.fixture
+def export_survives_damage(link):
+    """As `reader_survives_damage`, for the export of a database."""
+
+    def check(text):
+        rng, refusals = random.Random(0), 0
+        copies = [text[: rng.randrange(len(text))] for _ in range(40)]
+        copies += [_garble(text, rng) for _ in range(80)]
+        for copy in copies:
+            try:
+                records = link(copy)
+            except InputError as error:
+                assert "/file0" in str(error), copy
                 refusals += 1
                 continue
             ids = records.articles["id"].to_pylist()

@@ -151,16 +151,17 @@ def test_parquet_and_data_frames(tmp_path, pairs):
         ("x,y,z,t\n1,2,3,4\n", "--citing_column"),
         ("target,weight\n1,2\n", "--citing_column"),
         ('"from" "to"\n"1" 5 6\n', "line 2: expected 2 columns"),
-        (
-            'Title,DOI,References\nT,10.1/a,"Li (1999); Wu (2000)"\n',
-            "line 2: .* list of references",
-        ),
+        ('citing,references\n1,"2; 3"\n', "line 2: .* list of references"),
+        ("id,cited_by\n1,2 3\n", "line 2: .* list of references"),
+        ("id,cited_by\nW1,12\nW2,0\n", "counts citations"),
+        ("keyword,count\nmoss,12\nmill,3\n", "not recognised"),
+        ("Journal,Year\nMoss,2001\nMill,2002\n", "not recognised"),
         (gzip.compress(b"1,2\n2,3\n", mtime=0)[:-5], "cut off"),
         (b"PAR1 and no more", "Parquet file is cut off"),
-        (b"PK\x03\x04 workbook", "save the sheet as CSV"),
+        (b"PK\x03\x04 workbook", "cut off or damaged"),
         (b"\x01\x00\x00\x02\x03\x04\x05\x06", "binary"),
         ("<?xml version='1.0'?>", "XML"),
-        ("graph [\n node [\n", "GML"),
+        ("graph [\n node [\n", "cut off"),
     ],
 )
 def test_faults_are_named(content, message, write):

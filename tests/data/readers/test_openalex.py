@@ -161,24 +161,26 @@ def test_cleaning_a_large_input_without_keeping_its_abstracts(write, large):
     faults = {
         "retracted": {"is_retracted": True},
         "language is not en": {"language": None},
-        "type is not article or book-chapter": {"type": "dataset"},
+        "type is not article or book-chapter or conference-paper or data-paper": {
+            "type": "dataset"
+        },
         "no authors": {"authorships": []},
         "no journal": {"primary_location": {"source": None}},
         "no abstract": {"abstract_inverted_index": None},
         "year is not within 1901-2024": {"publication_year": 2025},
     }
     old = {"type": "journal-article", "primary_location": None, "host_venue": {"display_name": "J"}}
-    works = [work(1, 2), work(2, 3), work(3, 1, **old)]
+    works = [work(1, 2, type="conference-paper"), work(2, 3, type="data-paper"), work(3, 1, **old)]
     works += [work(10 + k, 1, 2, **fields) for k, fields in enumerate(faults.values())]
     graph = load(write(lines(works)), cleaning="openalex", require="authors,journal,abstract")
     assert graph.articles["excluded"].dropna().tolist() == list(faults)
     assert graph.num_edges == 3 and "abstract" not in graph.articles
 
 
-def test_works_without_references_say_so_and_can_be_linked_by_text(write):
+def test_works_without_references_say_so_and_are_linked_by_text(write):
     path = write(lines({"id": url(k), "title": "Fuzzy clusters"} for k in (1, 2)))
-    with pytest.warns(ClusteringWarning, match="referenced_works.*--similarity=text"):
-        assert load(path).num_nodes == 2
+    with pytest.warns(ClusteringWarning, match="by their text.*referenced_works"):
+        assert load(path).similarity == "text"
     assert load(path, similarity="text").links.num_entries == 2
 
 

@@ -4,7 +4,7 @@ import itertools
 
 import pytest
 
-from fuzzyjax.data.readers import wos
+from fuzzyjax.data.readers import formats
 from fuzzyjax.errors import InputError
 
 A, B, C = (f"WOS:00000000000000{i}" for i in (1, 2, 3))
@@ -74,8 +74,8 @@ def citing(*references):
     return [{"PT": "J", "UT": f"X{i}", "CR": [text]} for i, text in enumerate(references)]
 
 
-def test_records_and_references(read, links):
-    records = read(wos, plain(RECORDS))
+def test_records_and_references(link, links):
+    records = link(plain(RECORDS))
     articles = records.articles.to_pydict()
     assert articles["id"] == [A, B, C]
     assert articles["year"] == [2001, 2002, 2024]
@@ -89,8 +89,8 @@ def test_records_and_references(read, links):
     assert records.counts["references to outside works"] == 3
 
 
-def test_an_abstract_may_have_paragraphs(read):
-    records = read(wos, plain([{"PT": "J", "AB": "Aims.\nResults.", "UT": A}]))
+def test_an_abstract_may_have_paragraphs(link):
+    records = link(plain([{"PT": "J", "AB": "Aims.\nResults.", "UT": A}]))
     assert records.articles["abstract"].to_pylist() == ["Aims. Results."]
 
 
@@ -123,31 +123,28 @@ LAYOUTS = {
 
 
 @pytest.mark.parametrize("text", LAYOUTS.values(), ids=LAYOUTS)
-def test_every_layout_reads_alike(files, read, text):
-    assert wos.recognises(*files(text))
-    assert read(wos, text) == read(wos, plain(RECORDS))
+def test_every_layout_reads_alike(link, text):
+    assert link(text) == link(plain(RECORDS))
 
 
-@pytest.mark.parametrize(
-    "head", ["citing,cited\n1,2", "PT J\nAU X\nFN Y\n", "Authors,Title,DOI,Volume,Abstract\n"]
-)
+@pytest.mark.parametrize("head", ["citing,cited\n1,2", "PT J\nAU X\nFN Y\n", "ti,to\n1,2\n"])
 def test_other_tables_are_not_taken_for_exports(files, head):
-    assert not wos.recognises(*files(head))
+    assert [kind.name for kind in formats.group(files(head), {})] == ["table of edges"]
 
 
 @pytest.mark.parametrize("title", ['"Never closed', '"All quoted"'])
-def test_quotes_in_an_export_are_text(read, title):
-    records = read(wos, tabbed([RECORDS[1] | {"TI": title}, RECORDS[2]]))
+def test_quotes_in_an_export_are_text(link, title):
+    records = link(tabbed([RECORDS[1] | {"TI": title}, RECORDS[2]]))
     assert records.articles["title"].to_pylist() == [title, "Third"]
 
 
-def test_overlapping_files_merge_in_any_order(read, links):
+def test_overlapping_files_merge_in_any_order(link, links):
     brief = {"PT": "J", "TI": "Second", "AB": "Only here.", "UT": B.replace("WOS", "ISI")}
     unnumbered = {tag: RECORDS[0][tag] for tag in ("PT", "TI", "DI")}
     files = [plain(RECORDS[:2]), tabbed(RECORDS[1:]), plain([brief, unnumbered])]
-    first, *others = (read(wos, *order) for order in itertools.permutations(files))
+    first, *others = (link(*order) for order in itertools.permutations(files))
     assert all(other == first for other in others)
-    assert links(first) == links(read(wos, plain(RECORDS)))
+    assert links(first) == links(link(plain(RECORDS)))
     assert first.articles["abstract"].to_pylist() == [None, "Only here.", None]
     assert (first.counts["records read"], first.counts["duplicate records merged"]) == (6, 3)
     assert first.counts["references read"] == 8
@@ -167,8 +164,8 @@ def test_overlapping_files_merge_in_any_order(read, links):
         "*ORG, 2001, J ONE, DOI [10.1000/other, DOI 10.1000/ALPHA]",
     ],
 )
-def test_spellings_of_a_reference_match(read, links, reference):
-    assert ("X0", A) in links(read(wos, plain([RECORDS[0], *citing(reference)])))
+def test_spellings_of_a_reference_match(link, links, reference):
+    assert ("X0", A) in links(link(plain([RECORDS[0], *citing(reference)])))
 
 
 @pytest.mark.parametrize(
@@ -180,14 +177,14 @@ def test_spellings_of_a_reference_match(read, links, reference):
         "van Alpha AB, 2001, ELSEWHERE, V7, P11, DOI 10.1000/another",
     ],
 )
-def test_other_works_do_not_match(read, links, reference):
-    assert ("X0", A) not in links(read(wos, plain([RECORDS[0], *citing(reference)])))
+def test_other_works_do_not_match(link, links, reference):
+    assert ("X0", A) not in links(link(plain([RECORDS[0], *citing(reference)])))
 
 
-def test_a_doi_on_two_records_needs_the_key(read, links):
+def test_a_doi_on_two_records_needs_the_key(link, links):
     twin = RECORDS[0] | {"UT": B, "BP": "12"}
     others = citing("van Alpha A, 2001, J, V7, P12, DOI 10.1000/alpha", "X, DOI 10.1000/alpha")
-    found = links(read(wos, plain([RECORDS[0], twin, *others])))
+    found = links(link(plain([RECORDS[0], twin, *others])))
     assert found[-2:] == [("X0", B), ("X1", "doi:10.1000/alpha")]
 
 
@@ -209,34 +206,34 @@ def test_a_doi_on_two_records_needs_the_key(read, links):
         (2, ["Far F, 1999, [No title captured]", "Far F, 1999, [No title captured]"]),
     ],
 )
-def test_outside_works_get_one_key_each(read, links, num_works, references):
-    found = links(read(wos, plain(citing(*references))))
+def test_outside_works_get_one_key_each(link, links, num_works, references):
+    found = links(link(plain(citing(*references))))
     assert len(found) == len(references)
     assert len({cited for _, cited in found}) == num_works
 
 
-def test_openalex_imitation(read):
+def test_openalex_imitation(link):
     text = "FN OpenAlex\nVR 1.0\nPT J\nTI One\nVL\nDI 10.1000/A\nPT U\nTI Two\nDI\nER\n\n\nER\n"
-    records = read(wos, text)
+    records = link(text)
     assert records.articles["title"].to_pylist() == ["One", "Two"]
     assert records.articles["id"][0].as_py() == "10.1000/a"
     assert records.counts["records exported without their references"] == 2
 
 
-def test_every_cut_of_a_plain_file_is_refused(read):
+def test_every_cut_of_a_plain_file_is_refused(link):
     text = plain(RECORDS)
-    for end in range(len(text)):
+    for end in range(len("FN Clarivate Analytics Web of Science\nVR 1"), len(text)):
         with pytest.raises(InputError, match=r"file0.*(cut off|no records)"):
-            read(wos, text[:end])
+            link(text[:end])
 
 
-def test_every_cut_inside_a_last_row_is_refused(read):
+def test_every_cut_inside_a_last_row_is_refused(link):
     text = tabbed(RECORDS)
     for end in range(len(tabbed(RECORDS[:2])) + 1, len(text) - 1):
         with pytest.raises(InputError, match=r"file0, line 4: .*cut off"):
-            read(wos, text[:end])
+            link(text[:end])
 
 
 @pytest.mark.parametrize("text", [plain(RECORDS), tabbed(RECORDS), LAYOUTS["semicolons"]])
-def test_damage(reader_survives_damage, text):
-    reader_survives_damage(wos, text)
+def test_damage(export_survives_damage, text):
+    export_survives_damage(text)

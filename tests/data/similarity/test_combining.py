@@ -112,8 +112,8 @@ def test_cited_journals_link_only_the_articles_that_share_no_reference():
 def test_an_input_without_references():
     empty = corpus(density=0)
     assert combining.combine(None, *empty)[2] == "citation"
-    with pytest.raises(InputError, match=r"Full Record and Cited References.*--similarity=text"):
-        combining.combine("citation+coupling", *empty)
+    with pytest.raises(InputError, match=r"Export them.*--similarity=text"):
+        combining.combine("citation+coupling", *empty, how_to_export="Export them.")
     with pytest.warns(UserWarning, match="without citation"):
         assert combining.combine("citation+text", *empty)[2] == "text"
 

@@ -1,0 +1,65 @@
+"""Splits the rows of a database's export one by one, as their quoting and width can vary."""
+
+import csv
+import itertools
+import re
+from collections.abc import Iterator
+
+from fuzzyjax.data.files.decoding import MAX_LINE
+from fuzzyjax.data.files.layout import QUOTED
+from fuzzyjax.errors import InputError
+
+_QUOTED = re.compile(QUOTED)
+
+
+def rows(
+    name: str, lines: Iterator[tuple[int, str]], delimiter: str, width: int = 0
+) -> Iterator[tuple[int, list[str]]]:
+    """The first line and the cells of each row that is not empty. Most rows are `width` wide."""
+    csv.field_size_limit(max(csv.field_size_limit(), MAX_LINE))
+    for number, line in lines:
+        if not line.strip(delimiter + '" '):
+            continue
+        cells = _split_tabs(line) if delimiter == "\t" else None
+        if cells is None or _is_split_inside_quotes(cells, width):
+            cells = _split_quoted(line, lines, delimiter, width, f"{name}, line {number}")
+        yield number, cells
+
+
+def _split_quoted(
+    line: str, below: Iterator[tuple[int, str]], delimiter: str, width: int, place: str
+) -> list[str]:
+    """The cells of the row that starts with `line`, and that may go on in the lines `below`."""
+    lines = (text + "\n" for text in itertools.chain([line], (text for _, text in below)))
+    reader = csv.reader(lines, delimiter=delimiter, strict=True, skipinitialspace=True)
+    try:
+        return next(reader)
+    except csv.Error as error:
+        # A stray quotation mark inside a cell does no harm if every column is still in its place.
+        cells = next(csv.reader([line], delimiter=delimiter))
+        if reader.line_num == 1 and len(cells) == width and "expected after" in str(error):
+            return cells
+        raise InputError(
+            f"{place}: a quoted cell is broken ({error}). The file may be cut off: save it again."
+        ) from None
+
+
+def _split_tabs(line: str) -> list[str]:
+    """Web of Science quotes nothing, so a cell may start with a quote. Spreadsheets do quote."""
+    cells = line.split("\t")
+    quoted = [cell for cell in cells if _QUOTED.fullmatch(cell)]
+    if len(quoted) == 1 and not re.search('[,;"]', quoted[0][1:-1]):
+        return cells  # A title in quotation marks, which no spreadsheet would have needed.
+    return [unquote(cell) for cell in cells] if quoted else cells
+
+
+def _is_split_inside_quotes(cells: list[str], width: int) -> bool:
+    """Whether a row has the wrong width because a quoted cell holds a line break or a tab."""
+    opened = [cell.startswith('"') and cell.count('"') % 2 == 1 for cell in cells]
+    if len(cells) < width:
+        return opened[-1]
+    return any(opened) and any(cells[width:])
+
+
+def unquote(text: str) -> str:
+    return text[1:-1].replace('""', '"') if _QUOTED.fullmatch(text) else text

@@ -1,0 +1,138 @@
+"""A record of a bibliographic database, in the one form that every such format is read into."""
+
+import re
+from collections.abc import Iterable, Iterator, Mapping
+from typing import NamedTuple
+
+from fuzzyjax.data.readers import addresses, columns
+from fuzzyjax.data.readers.references.lists import References, parse_id
+from fuzzyjax.data.readers.references.works import find_dois
+from fuzzyjax.errors import InputError
+
+WOS, SCOPUS, OPENALEX, PUBMED = "Web of Science", "Scopus", "OpenAlex", "PubMed"
+LENS, DIMENSIONS, ICITE, OTHER = "Lens", "Dimensions", "iCite", "table of articles"
+# An article that is in several databases takes its id and its fields from the first of them.
+DATABASES = (WOS, SCOPUS, OPENALEX, DIMENSIONS, LENS, PUBMED, ICITE, OTHER)
+NO_REFERENCES = References([], parse_id)
+_REMEDIES = {
+    WOS: 'In Web of Science, export plain text with "Full Record and Cited References".',
+    SCOPUS: 'In Scopus, export CSV with "Include references".',
+    OPENALEX: "Get the works with `fuzzyjax fetch`, or select referenced_works in OpenAlex's API: "
+    "the website's exports leave it out.",
+    DIMENSIONS: 'In Dimensions, use the "export for bibliometric mapping".',
+    LENS: "In Lens, include the field References in the export.",
+    PUBMED: "PubMed exports none: look the PMIDs up in iCite, and give its table too.",
+    ICITE: "In iCite, include the column references.",
+}
+
+# A spreadsheet may have grouped the thousands.
+_YEAR = re.compile(r"\b(\d)[,.' ]?(\d{3})\b")
+_COUNT = re.compile(r"(\d{1,9}|\d{1,3}(?:[,.' ]\d{3}){1,2})(?:[.,]0)?")
+_EID = re.compile(r"2-s2\.0-\d+")
+_FIRST_PAGE = re.compile(r"[^-\u2013]*")
+# "Li X., Wu Y." is a list, and "Li, X." is not.
+_AFTER_INITIALS = re.compile(r"(?<=\.), (?![JS]r\.|II)(?=[^\s,.]{2})")
+_PLACEHOLDERS = {"[no author name available]", "[no abstract available]"}
+
+
+class Publication(NamedTuple):
+    """A record whose references are still text. The pipeline merges such records, and links them.
+
+    Attributes:
+      database: One of `DATABASES`.
+      fields: Text that is not empty, under the keys of `columns.EXPORT_NAMES`.
+    """
+
+    database: str
+    fields: dict[str, str]
+    references: References = NO_REFERENCES
+
+
+def remedy(database: str) -> str:
+    """How to get the references that an export from `database` lacks."""
+    return _REMEDIES.get(database, f"{_REMEDIES[WOS]} Or get the works with `fuzzyjax fetch`.")
+
+
+def select(values: Mapping[str, str], names: Mapping[str, list[str]]) -> dict[str, str]:
+    """For each field, the first value that one of its names has, on one line."""
+    fields = {}
+    for field, choices in names.items():
+        for name in choices:
+            text = values.get(name)
+            if text and (text := " ".join(text.split())) and not _is_placeholder(text):
+                fields[field] = text
+                break
+    return fields
+
+
+def make(
+    database: str, fields: dict[str, str], place: str, references: References = NO_REFERENCES
+) -> Publication:
+    """The publication with `fields` in their standard form. `place` names it in a refusal."""
+    if "id" not in fields and (eid := _EID.search(fields.get("link", ""))):
+        fields["id"] = eid[0]
+    if not fields.keys() & {"id", "doi", "title"}:
+        raise InputError(
+            f"{place}: the record has no id, DOI or title to identify it. "
+            "Export the full records again."
+        )
+    year = _YEAR.search(fields.get("year", ""))
+    kind = fields.get("type", "").lower()
+    is_flagged = fields.get("retracted", "").lower() in columns.YES
+    standard = {
+        "year": year[1] + year[2] if year else "",
+        "doi": next(iter(find_dois(fields.get("doi", ""))), ""),
+        "page": _FIRST_PAGE.findall(fields.get("page", ""))[0],
+        "authors": _authors(fields.get("authors", ""), database),
+        "keywords": _joined(fields.get("keywords", "").split("|")),
+        "cited_by": _count(fields.get("cited_by", "")),
+        "num_references": _count(fields.get("num_references", "")),
+        "retracted": "true" if is_flagged or kind == "retracted" or "retracted pub" in kind else "",
+        "xpac": str(fields["xpac"].lower() in columns.YES) if "xpac" in fields else "",
+        **_places(fields, database),
+        **dict.fromkeys(("addresses", "link", "references"), ""),
+    }
+    kept = {field: text for field, text in (fields | standard).items() if text}
+    return Publication(database, kept, references._replace(texts=[*filter(None, references.texts)]))
+
+
+def at_least_one(name: str, publications: Iterable[Publication]) -> Iterator[Publication]:
+    """The publications of the file `name`, which is refused if it has none."""
+    is_empty = True
+    for each in publications:
+        is_empty = False
+        yield each
+    if is_empty:
+        raise InputError(f"{name}: the export holds no records. Export them again.")
+
+
+def _is_placeholder(text: str) -> bool:
+    return text == columns.MISSING or (text[0] == "[" and text.lower() in _PLACEHOLDERS)
+
+
+def _count(text: str) -> str:
+    found = _COUNT.fullmatch(text)
+    return re.sub(r"\D", "", found[1]) if found else ""
+
+
+def _joined(items: Iterable[str]) -> str:
+    return "; ".join(dict.fromkeys(filter(None, map(str.strip, items))))
+
+
+def _authors(text: str, database: str) -> str:
+    """The list with "; " between the authors."""
+    if ";" in text or "|" in text:
+        return "; ".join(filter(None, map(str.strip, re.split("[;|]", text))))
+    if database == SCOPUS:
+        return _AFTER_INITIALS.sub("; ", text)
+    is_list = database in (ICITE, PUBMED) and " " in text.partition(",")[0]
+    return text.replace(", ", "; ") if is_list else text
+
+
+def _places(fields: dict[str, str], database: str) -> dict[str, str]:
+    """The institutions and countries as the record lists them, or else from its addresses."""
+    found = addresses.parse(fields.get("addresses", ""), starts_with_institution=database == WOS)
+    return {
+        field: _joined(re.split("[;|]", fields[field]) if field in fields else items)
+        for field, items in zip(("institutions", "countries"), found, strict=True)
+    }
