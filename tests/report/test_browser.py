@@ -235,5 +235,5 @@ def test_a_sampled_page_says_so_and_fits_a_phone(show, driver, large, monkeypatc
     overlap = page["#overlap-rows"].text
     driver.execute_cdp_cmd("Emulation.clearDeviceMetricsOverride", {})
     assert width <= 360
-    assert "keeps 100%" in overlap
+    assert "100% its own" in overlap
     page.check_quiet()

@@ -12,7 +12,6 @@ from pathlib import Path
 
 import numpy as np
 import pytest
-import scipy.sparse
 from selenium.webdriver.support.wait import WebDriverWait
 
 from fuzzyjax.report.article_map import article_map
@@ -108,8 +107,6 @@ def test_an_item_has_its_score_its_link_and_its_text_as_text(show, driver, hosti
 
 
 def test_more_clusters_than_vosviewer_allows(show, make_graph, make_result):
-    size = 1010
-    links = scipy.sparse.diags_array([1.0, 1.0], offsets=[-1, 1], shape=(size, size))
-    graph = make_graph(links, doi=[None, "10.1000/a"] * (size // 2), cited_by=np.arange(size))
-    result = make_result(graph, scipy.sparse.eye_array(size, format="csr"))
-    assert "Clusters: 1000" in show(result, "Items: 1010")
+    graph = make_graph(1 - np.eye(6), doi=[None, "10.1000/a"] * 3, cited_by=np.arange(6))
+    result = make_result(graph, np.eye(1010)[[0, 1, 998, 999, 1000, 1009]])
+    assert "Clusters: 4" in show(result, "Items: 6")

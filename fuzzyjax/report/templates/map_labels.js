@@ -1,6 +1,7 @@
 // Finds room for the clusters' labels on the map. All lengths are in pixels.
 const MAX_LABELS = 80;
 const MAX_WORDED_LABELS = 24;
+const SHORT_TAG = 13;
 // Labels together may hide this share of a cluster's dots.
 const MAX_HIDDEN = 0.3;
 
@@ -26,7 +27,7 @@ function spots({ x, y, r }, width, height) {
 }
 
 /**
- * A box for as many discs as have room: with its words if possible, and else its number alone. No
+ * A box for as many discs as have room: with its words, their start, or its number alone. No
  * box covers another, `keepClear`, or more than `MAX_HIDDEN` of any cluster's dots.
  *
  * @param discs {x, y, r, number, tag}, the most important first.
@@ -66,8 +67,9 @@ function placeLabels(discs, dots, keepClear, frame) {
     .filter(isSeen)
     .slice(0, MAX_LABELS)
     .forEach((disc, n) => {
-      if (n < MAX_WORDED_LABELS && place(disc, `${disc.number} ${disc.tag}`)) return;
-      place(disc, `${disc.number}`);
+      const cut = [...disc.tag].slice(0, SHORT_TAG).join("").trim();
+      const tags = n < MAX_WORDED_LABELS ? [disc.tag, cut === disc.tag ? cut : `${cut}…`] : [];
+      [...tags, ""].some((tag) => place(disc, `${disc.number} ${tag}`.trim()));
     });
   return boxes;
 }
