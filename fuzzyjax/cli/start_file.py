@@ -19,9 +19,12 @@ def read(path: Path, graph: Graph) -> np.ndarray:
     """N labels or N x C memberships, in the graph's order, as `fit` takes them.
 
     The columns cluster_1, cluster_2, ... are memberships. Otherwise the label is in the column
-    cluster, community, class or label, or else in the only column beside the ids.
+    cluster, community, class or label, or else in the only column beside the ids. A table with one
+    membership to a row gives each article's strongest cluster as its label.
     """
     table, ids = _cells(path), graph.ids.astype(str)
+    if {"cluster", "membership", "rank"} <= set(table):
+        table = table[table["rank"].isna() | (table["rank"] == "1")]
     if repeated := table.index[table.index.duplicated()].tolist():
         raise InputError(f"{path}: the id {repeated[0]!r} has two rows; give each article one")
     # memberships.csv puts an apostrophe before an id that a spreadsheet would run as a formula.

@@ -54,6 +54,10 @@ def test_starts_from_a_file_of_labels_or_of_memberships(edges, capsys):
     assert measures.ari(pd.read_csv("hard/memberships.csv")["cluster"], TRUTH.argmax(1)) == 1
     assert _cluster("--init=hard/memberships.csv", "--max_iter=0", "--out=again") == 0
     assert _table(edges / "again") == _table(edges / "hard")
+    rows = [f"={row:03},{k},0.6,1\n={row:03},9,0.4,2\n" for row, k in enumerate(TRUTH.argmax(1))]
+    (edges / "long.csv").write_text("".join(["id,cluster,membership,rank\n", *rows]))
+    assert _cluster("--init=long.csv", "--max_iter=0", "--out=long") == 0
+    assert _table(edges / "long") == _table(edges / "hard")
 
 
 @pytest.mark.parametrize(
