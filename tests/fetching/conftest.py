@@ -23,7 +23,7 @@ def _work(number):
         "publication_year": 2000 + number % 20,
         "type": "article",
         "cited_by_count": number,
-        "abstract_inverted_index": {"results": [0]},
+        "abstract_inverted_index": {"results": [0], "entities": [1]},
         "referenced_works": [f"https://openalex.org/W{5_000_000_000 + number - 1}"],
         "counts_by_year": [],
     }

@@ -53,6 +53,8 @@ def test_a_spent_budget_pauses_and_the_same_command_resumes(api, capsys):
     assert fetch(api, "--quiet") == 3
     assert "budget is spent" in capsys.readouterr().err
     assert saved_numbers() == list(range(200)) and max(api.waits) < 1
+    with pytest.warns(fuzzyjax.ClusteringWarning, match="200 of 250"):
+        fuzzyjax.load(OUT)
     api.credits = 1000
     assert fetch(api, "--quiet") == fetch(api, "--quiet") == 0
     assert saved_numbers() == list(range(250)) and api.credits == 990
