@@ -50,7 +50,7 @@ def abstract_run(model: str, solver: str, shape: Shape, devices: int, count: int
     links = Sparse(chunks(shape.rows), chunks(*tail), array(*tail, dtype=np.int32))
     similarity = Similarity(links, None, column, column, sharding.AXIS, array())
     integer, method = array(dtype=np.int32), SOLVERS[solver]
-    walk = Walk(similarity, column, column, integer, array(), array(count))
+    walk = Walk(similarity, column, column, integer, array(), array(count), array())
     objective = walk if model == "walk" else Paper(similarity)
     init = jax.vmap(lambda o, z: method.init(o, o.point(z, z), 1.0), axis_name=sharding.AXIS)
     state = jax.eval_shape(init, objective, z)

@@ -9,12 +9,11 @@ import numpy as np
 from fuzzyjax.data.load import load
 from fuzzyjax.errors import InputError
 from fuzzyjax.fitting import given
-from fuzzyjax.fitting.fit import walk_problem
-from fuzzyjax.fitting.options import check_choice, check_number
+from fuzzyjax.fitting.options import check_model, check_number
 from fuzzyjax.optimality import slots
 from fuzzyjax.optimality.certificate import Certificate, Verdict
 from fuzzyjax.optimality.judging import judge
-from fuzzyjax.optimality.problem import MODELS, Problem, WalkSettings, present
+from fuzzyjax.optimality.problem import Problem, WalkSettings
 from fuzzyjax.result import Result
 
 __all__ = ["Certificate", "Verdict", "certify"]
@@ -64,15 +63,10 @@ def certify(
 def _problem_of(
     graph: Any, values: Any, model: str, fuzziness: float
 ) -> tuple[Problem, np.ndarray]:
-    check_choice("model", model, MODELS)
-    check_number("fuzziness", fuzziness, 0.1, 10)
-    if model == "paper" and fuzziness != 1:
-        raise InputError("the paper's model has no fuzziness to set; omit it, or use model walk")
+    kind = check_model(model, fuzziness)
     graph = load(graph)
     x = given.memberships(graph, values, "memberships")
-    if model == "walk":
-        return walk_problem(graph, x, fuzziness), x
-    return Problem(graph, present(graph, x.shape[1], model), None), x
+    return kind(graph, x.shape[1], fuzziness).problem_at(x), x
 
 
 def _of_result(result: Result, exact_seconds: float | None) -> Certificate:

@@ -49,10 +49,10 @@ def iterates(s, x, step_size, steps, momentum):
     return found
 
 
-def walk_loss(s, x, steps, strength, weights):
+def walk_loss(s, x, steps, strength, weights, chance=0.0):
     """The weighted least-squares fit as the docs state it, less its value at X = 0."""
     p = s.sum(1) / s.sum()
-    target = strength * np.linalg.matrix_power(s / s.sum(1)[:, None], steps) / p
+    target = strength * np.linalg.matrix_power(s / s.sum(1)[:, None], steps) / p - chance
     return (np.outer(p, p) * (((x * weights) @ x.T - target) ** 2 - target**2)).sum()
 
 

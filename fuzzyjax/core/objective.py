@@ -1,7 +1,8 @@
 """What a solver needs of a model.
 
 Solvers hold the memberships centred, as Z = X - 1/C with rows that sum to zero. On real graphs the
-paper's steps and its whole optimum are finer than float32's spacing near 1/C.
+paper's steps and its whole optimum are finer than float32's spacing near 1/C. The walk model may
+hold only the memberships of a few candidates: see `layouts.Slots` for the shapes then.
 """
 
 from typing import NamedTuple, Protocol
@@ -17,7 +18,7 @@ class Point(NamedTuple):
     Attributes:
       z: [rows, C].
       product: [rows, C], the model's matrix times Z: the only costly part.
-      sums: [C], the column sums of Z over all shards.
+      sums: [C], the model's column sums of Z over all shards.
       gram: [C, C], the model's Gram matrix over all shards.
       loss: The loss, less a constant.
     """
@@ -53,8 +54,8 @@ class Objective(Protocol):
     def curvature(self, point: Point) -> jax.Array:
         """An estimate of the largest curvature that `descend` meets near a point."""
 
-    def pull(self, point: Point) -> jax.Array:
-        """The norm of the graph's part of the gradient, which makes a residual scale-free."""
+    def gradient_scale(self, point: Point) -> jax.Array:
+        """The size of the terms that make up the gradient, against which a residual is set."""
 
     def magnitude(self, point: Point) -> jax.Array:
         """The size of the terms that make up the loss, and so of its rounding error."""

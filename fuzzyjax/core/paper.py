@@ -96,9 +96,10 @@ class Paper(NamedTuple):
     def curvature(self, point: Point) -> jax.Array:
         # The second term stands for |S|, which matters while Z is small.
         squared = self.inner(point.z, point.z)
-        return 8 * jnp.abs(point.gram).sum(1).max() + self.pull(point) / jnp.sqrt(squared + 1e-30)
+        of_graph = self.gradient_scale(point) / jnp.sqrt(squared + 1e-30)
+        return 8 * jnp.abs(point.gram).sum(1).max() + of_graph
 
-    def pull(self, point: Point) -> jax.Array:
+    def gradient_scale(self, point: Point) -> jax.Array:
         return 4 * jnp.sqrt(self.inner(point.product, point.product))
 
     def magnitude(self, point: Point) -> jax.Array:

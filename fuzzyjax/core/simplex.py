@@ -38,6 +38,28 @@ def project_centred(z: jax.Array) -> jax.Array:
     return _project(z, -1 / z.shape[-1], 0.0)
 
 
+def weighted_threshold(y: jax.Array, give: jax.Array) -> jax.Array:
+    """For each row, the tau at which max(y - tau * give, 0) sums to 1, by Michelot's iteration.
+
+    That is the point of the simplex that minimises sum (x - y)^2 / give. An entry takes no part if
+    both its y and its give are 0.
+    """
+    give = jnp.broadcast_to(give, y.shape)
+
+    def balancing(y: jax.Array, give: jax.Array, free: jax.Array) -> jax.Array:
+        return (jnp.where(free, y, 0).sum() - 1) / jnp.maximum(
+            jnp.where(free, give, 0).sum(), 1e-30
+        )
+
+    def raised(state: tuple[jax.Array, jax.Array]) -> tuple[jax.Array, jax.Array]:
+        free = y > state[0][:, None] * give
+        tau = jnp.maximum(state[0], jax.vmap(balancing)(y, give, free))
+        return tau, jnp.any(free & (y <= tau[:, None] * give) & (give > 0))
+
+    lowest = jnp.full_like(y[:, 0], -1e30)
+    return lax.while_loop(lambda state: state[1], raised, (lowest, jnp.array(True)))[0]
+
+
 @functools.partial(jax.custom_jvp, nondiff_argnums=(1, 2))
 def _project(y: jax.Array, floor: float, total: float) -> jax.Array:
     """Projects onto the rows that are at least `floor` and sum to `total`."""

@@ -1,16 +1,19 @@
 """Turns rows of a `Csr` into a `Sparse` on the host, a piece at a time."""
 
 import math
-from collections.abc import Callable
+from collections.abc import Callable, Iterable
 from typing import Any, NamedTuple
 
 import numpy as np
+import scipy.sparse
 
 from fuzzyjax.core.sparse import Chunks, Sparse
+from fuzzyjax.graph.compiled import arrays_of, in_threads, kernel
 from fuzzyjax.graph.csr import Csr
 
 _BLOCK = 1 << 14
 _ALIGNMENT = 64
+_NARROW, _WIDE = 4, 12
 
 
 class Shape(NamedTuple):
@@ -22,12 +25,17 @@ class Shape(NamedTuple):
     chunks: int
 
     @classmethod
-    def holding(cls, shards: list[np.ndarray], rows: int) -> "Shape":
-        """The shape with room for any of `shards`, each given by its row offsets."""
-        entries = sum(int(offsets[-1] - offsets[0]) for offsets in shards)
-        mean = entries / max(1, sum(len(offsets) - 1 for offsets in shards))
-        width = 4 if mean < 8 else 12
-        tail = max(int(_tail_counts(np.diff(offsets), width).sum()) for offsets in shards)
+    def holding(cls, shards: list[np.ndarray], rows: int, width: int | None = None) -> "Shape":
+        """The shape with room for any of `shards`, each given by the lengths of its rows."""
+        if width is None:
+            mean = sum(int(lengths.sum()) for lengths in shards) / max(1, sum(map(len, shards)))
+            width = _NARROW if mean < (_NARROW + _WIDE) / 2 else _WIDE
+        tail = max(int(_tail_counts(lengths, width).sum()) for lengths in shards)
+        return cls.with_tail(rows, width, tail)
+
+    @classmethod
+    def with_tail(cls, rows: int, width: int, tail: int) -> "Shape":
+        """The shape with room for `tail` further chunks."""
         blocks = max(1, math.ceil(tail / _BLOCK))
         return cls(rows, width, blocks, max(1, math.ceil(tail / blocks)))
 
@@ -36,63 +44,95 @@ class Shape(NamedTuple):
         return 4 * ((self.rows + tail) * self.width * (1 + weighted) + tail)
 
 
-def pack(
-    matrix: Csr,
-    start: int,
-    stop: int,
-    shape: Shape,
-    origin: int = 0,
-    place: Callable[[np.ndarray], np.ndarray] = np.asarray,
-) -> tuple[Sparse, np.ndarray]:
-    """Packs the rows from `start` up to `stop`.
+class Piece(NamedTuple):
+    """Some rows of a matrix, and which row of the packed one each becomes."""
 
-    Spare slots get the value 0. A matrix without values must be square: its spare slots point at
+    rows: np.ndarray
+    matrix: Csr
+
+
+def pack(
+    lengths: np.ndarray,
+    pieces: Iterable[Callable[[], Piece]],
+    shape: Shape,
+    scale: float | None,
+    origin: int = 0,
+) -> tuple[Sparse, np.ndarray]:
+    """Packs rows of the given lengths. Threads make and store the pieces.
+
+    Spare places get the value 0. A matrix without values must be square: its spare places point at
     the row's own column, and the caller takes them off the diagonal.
 
     Args:
-      matrix: The whole matrix.
-      start: The first row.
-      stop: One past the last row.
+      lengths: The entries in each row.
+      pieces: Each makes some of the rows.
       shape: The sizes of the result.
-      origin: The row of the dense operand that stands for row `start`.
-      place: Maps columns to their rows in the dense operand.
+      scale: Multiplies the values, or is None if there are none.
+      origin: The row of the dense operand that stands for the first row.
 
     Returns:
-      The rows as NumPy arrays, and what the spare slots add to the diagonal of each.
+      The rows as NumPy arrays, and what the spare places add to the diagonal of each.
     """
-    weighted = matrix.values is not None
-    head = _empty((shape.rows, shape.width), weighted)
-    tail = _empty((shape.blocks * shape.chunks, shape.width), weighted)
-    tail_rows = aligned((shape.blocks * shape.chunks,), np.int32)
+    width, room = shape.width, shape.blocks * shape.chunks
+    counts = _tail_counts(lengths, width)
+    tail_rows = aligned((room,), np.int32)
     tail_rows[:] = shape.rows
+    tail_rows[: counts.sum()] = np.repeat(np.arange(len(lengths), dtype=np.int32), counts)
+    head, tail = aligned((shape.rows, width), np.int32), aligned((room, width), np.int32)
     spare = np.zeros(shape.rows, np.float32)
-    if not weighted:
-        head[0][stop - start :] = origin + np.arange(stop - start, shape.rows)[:, None]
-        spare[stop - start :] = shape.width
-    used = 0
-    for first, last in matrix.spans(start, stop):
-        piece = matrix.rows(first, last)
-        lengths = np.diff(piece.indptr)
-        counts = 1 + _tail_counts(lengths, shape.width)
-        rows = np.repeat(np.arange(last - first, dtype=np.int32), counts)
-        ranks = np.arange(len(rows)) - (np.cumsum(counts) - counts)[rows]
-        filled = np.arange(shape.width) < (lengths[rows] - ranks * shape.width)[:, None]
-        slots = [np.zeros(filled.shape, dtype) for dtype in (np.int32, np.float32)[: 1 + weighted]]
-        if weighted:
-            slots[1][filled] = piece.data
-        else:
-            slots[0][:] = (rows + (origin + first - start))[:, None]
-            spare[first - start : last - start] = counts * shape.width - lengths
-        slots[0][filled] = place(piece.indices)
-        leading, further = np.flatnonzero(ranks == 0), np.flatnonzero(ranks)
-        for source, into_head, into_tail in zip(slots, head, tail, strict=False):
-            into_head[first - start : last - start] = source.take(leading, axis=0)
-            into_tail[used : used + len(further)] = source.take(further, axis=0)
-        tail_rows[used : used + len(further)] = rows[further] + (first - start)
-        used += len(further)
-    blocked: Any = (None if x is None else x.reshape(shape.blocks, shape.chunks, -1) for x in tail)
+    if scale is None:
+        head[:] = np.arange(origin, origin + shape.rows, dtype=np.int32)[:, None]
+        tail[:] = np.minimum(tail_rows, shape.rows - 1)[:, None] + np.int32(origin)
+        spare[:] = width
+        spare[: len(lengths)] += counts * width - lengths
+    values = [aligned(x.shape if scale else (0, width), np.float32) for x in (head, tail)]
+    tail_starts = np.cumsum(counts, dtype=np.int64) - counts
+
+    def store(make: Callable[[], Piece]) -> None:
+        rows, matrix = make()
+        into = head, tail, *values
+        _store(rows.astype(np.int32), *arrays_of(matrix), scale or 1.0, tail_starts, *into)
+
+    in_threads(store, pieces)
+    blocked = shape.blocks, shape.chunks, width
+    chunks: Any = (
+        (head, values[0] if scale else None),
+        (tail.reshape(blocked), values[1].reshape(blocked) if scale else None),
+    )
     blocked_rows: Any = tail_rows.reshape(shape.blocks, shape.chunks)
-    return Sparse(Chunks(*head), Chunks(*blocked), blocked_rows), spare
+    return Sparse(Chunks(*chunks[0]), Chunks(*chunks[1]), blocked_rows), spare
+
+
+def pack_weighted(matrix: scipy.sparse.csr_array, shape: Shape) -> Sparse:
+    """Packs a whole matrix with its values."""
+    whole = Csr(matrix.indptr.astype(np.int64), matrix.indices.astype(np.int32), matrix.data, 0)
+    piece = Piece(np.arange(whole.num_rows), whole)
+    return pack(np.diff(whole.offsets), [lambda: piece], shape, 1.0)[0]
+
+
+@kernel
+def _store(
+    rows: np.ndarray,
+    offsets: np.ndarray,
+    indices: np.ndarray,
+    values: np.ndarray,
+    scale: float,
+    tail_starts: np.ndarray,
+    head: np.ndarray,
+    tail: np.ndarray,
+    head_values: np.ndarray,
+    tail_values: np.ndarray,
+) -> None:
+    width = head.shape[1]
+    for i, row in enumerate(rows):
+        for first in range(offsets[i], offsets[i + 1], width):
+            further = (first - offsets[i]) // width
+            chunk = tail_starts[row] + further - 1 if further else row
+            columns, weights = (tail, tail_values) if further else (head, head_values)
+            for j in range(min(width, offsets[i + 1] - first)):
+                columns[chunk, j] = indices[first + j]
+                if len(values):
+                    weights[chunk, j] = values[first + j] * scale
 
 
 def aligned(shape: tuple[int, ...], dtype: Any) -> np.ndarray:
@@ -101,10 +141,6 @@ def aligned(shape: tuple[int, ...], dtype: Any) -> np.ndarray:
     memory = np.zeros(size + _ALIGNMENT, np.uint8)
     skip = -memory.ctypes.data % _ALIGNMENT
     return memory[skip : skip + size].view(dtype).reshape(shape)
-
-
-def _empty(shape: tuple[int, int], weighted: bool) -> tuple[Any, Any]:
-    return aligned(shape, np.int32), aligned(shape, np.float32) if weighted else None
 
 
 def _tail_counts(lengths: np.ndarray, width: int) -> np.ndarray:

@@ -1,6 +1,7 @@
 """Cuts a graph into shards of one shape, and packs each as a `Similarity`."""
 
 import dataclasses
+import functools
 import itertools
 from typing import Any
 
@@ -12,7 +13,7 @@ from fuzzyjax.core.similarity import Similarity
 from fuzzyjax.core.sparse import Sparse
 from fuzzyjax.data.load import load
 from fuzzyjax.devices import packing
-from fuzzyjax.devices.packing import Shape
+from fuzzyjax.devices.packing import Piece, Shape, pack_weighted
 from fuzzyjax.graph import row_sums
 from fuzzyjax.graph.csr import Csr
 from fuzzyjax.graph.graph import Graph
@@ -46,12 +47,12 @@ class Plan:
         spans = list(itertools.pairwise(bounds))
 
         def shape(matrix: Csr) -> Shape:
-            return Shape.holding([matrix.offsets[start : stop + 1] for start, stop in spans], rows)
+            return Shape.holding([np.diff(matrix.offsets[i : j + 1]) for i, j in spans], rows)
 
         if graph.factor is None:
             return cls(graph, bounds, shape(graph.links), None)
-        offsets = [_transposed(graph.factor, *span).offsets for span in spans]
-        shapes = shape(graph.factor), Shape.holding(offsets, graph.factor.num_columns)
+        lengths = [np.diff(graph.factor.rows(*span).tocsc().indptr) for span in spans]
+        shapes = shape(graph.factor), Shape.holding(lengths, graph.factor.num_columns)
         return cls(graph, bounds, shape(graph.links), shapes)
 
     @property
@@ -60,33 +61,48 @@ class Plan:
         weighted = self.graph.links.values is not None
         return self.links.num_bytes(weighted) + factor + 8 * self.links.rows
 
-    def shard(self, k: int, present: np.ndarray, loop: float, axis: str | None) -> Similarity:
-        """Shard k on the host, with `loop` on the diagonal. Reads only that shard's rows."""
+    def shard(self, k: int, present: np.ndarray, unit: float, axis: str | None) -> Similarity:
+        """Shard k on the host, with the links divided by `unit`. Reads only that shard's rows."""
         start, stop = self.bounds[k : k + 2].tolist()
+        whole = self.graph.links
+
+        def piece(first: int, last: int) -> Piece:
+            rows = whole.piece(first, last)
+            moved = rows._replace(indices=self._position(rows.indices))
+            return Piece(np.arange(first - start, last - start), moved)
+
         links, spare = packing.pack(
-            self.graph.links, start, stop, self.links, k * self.links.rows, self._position
+            np.diff(whole.offsets[start : stop + 1]),
+            [functools.partial(piece, *span) for span in whole.spans(start, stop)],
+            self.links,
+            None if whole.values is None else 1 / unit,
+            k * self.links.rows,
         )
-        diagonal, factor = loop - spare, None
-        if self.graph.factor is not None and self.factor is not None:
-            rows = self.graph.factor.rows(start, stop)
-            diagonal[: stop - start] -= rows.power(2).sum(axis=1)
-            factor = _packed(rows, self.factor[0]), _packed(rows.T.tocsr(), self.factor[1])
-        mask = np.zeros((self.links.rows, 1), np.float32)
-        mask[: stop - start, 0] = present[start:stop]
-        return Similarity(links, factor, diagonal[:, None], mask, axis)  # type: ignore[arg-type]
+        factor = None if self.graph.factor is None else self.graph.factor.rows(start, stop)
+        return assembled(links, spare, factor, self.factor, present[start:stop], axis)
 
     def _position(self, columns: np.ndarray) -> np.ndarray:
         """Where articles stand once every shard is padded."""
         if len(self.bounds) == 2:
             return columns
         shifts = np.arange(len(self.bounds)) * self.links.rows - self.bounds
-        return columns + shifts[np.searchsorted(self.bounds, columns, side="right") - 1]
+        shards = np.searchsorted(self.bounds, columns, side="right") - 1
+        return (columns + shifts[shards]).astype(np.int32)
 
 
-def _transposed(matrix: Csr, start: int, stop: int) -> Csr:
-    return Csr.from_scipy(matrix.rows(start, stop).T.tocsr())
-
-
-def _packed(matrix: scipy.sparse.csr_array, shape: Shape) -> Sparse:
-    weighted = Csr(matrix.indptr.astype(np.int64), matrix.indices, matrix.data, matrix.shape[1])
-    return packing.pack(weighted, 0, weighted.num_rows, shape)[0]
+def assembled(
+    links: Sparse,
+    spare: np.ndarray,
+    factor: scipy.sparse.csr_array | None,
+    shapes: tuple[Shape, Shape] | None,
+    present: np.ndarray,
+    axis: str | None,
+) -> Similarity:
+    """One shard with ones on the diagonal, from its packed links and its rows of the factor."""
+    diagonal, mask = packing.aligned((2, len(spare), 1), np.float32)
+    diagonal[:, 0], mask[: len(present), 0] = 1 - spare, present
+    packed = None
+    if factor is not None and shapes is not None:
+        diagonal[: factor.shape[0], 0] -= factor.power(2).sum(axis=1)
+        packed = pack_weighted(factor, shapes[0]), pack_weighted(factor.T.tocsr(), shapes[1])
+    return Similarity(links, packed, diagonal, mask, axis)

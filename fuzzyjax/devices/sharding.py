@@ -4,6 +4,8 @@ One device is simply one shard. A sharded array has a leading axis over this pro
 """
 
 import functools
+import socket
+import zlib
 from collections.abc import Callable
 from typing import Any
 
@@ -56,6 +58,14 @@ def anywhere(flag: bool) -> bool:
     return bool(multihost_utils.process_allgather(np.array(flag)).any())
 
 
+def processes_here() -> int:
+    """How many of the run's processes share this machine, and so its memory."""
+    if jax.process_count() == 1:
+        return 1
+    host = np.uint32(zlib.crc32(socket.gethostname().encode()))
+    return int(np.sum(multihost_utils.process_allgather(host) == host))
+
+
 class Shards:
     """A graph's plan on `count` devices, or on all."""
 
@@ -69,9 +79,9 @@ class Shards:
         """Runs a module-level function on every shard."""
         return pmapped(function, self.devices, **options)(*arguments)
 
-    def similarity(self, present: np.ndarray, loop: float) -> Similarity:
-        """Each process reads only the rows of its own devices."""
-        return self.build(lambda k: self.plan.shard(k, present, loop, AXIS))
+    def similarity(self, present: np.ndarray, unit: float) -> Similarity:
+        """S, with the links divided by `unit`. Each process reads only its own devices' rows."""
+        return self.build(lambda k: self.plan.shard(k, present, unit, AXIS))
 
     def build(self, make: Callable[[int], Any]) -> Any:
         """The sharded pytree whose part k is `make(k)`."""
@@ -100,10 +110,6 @@ class Shards:
 
         return self.build(padded)
 
-    def scatter(self, matrix: np.ndarray) -> jax.Array:
-        """Shards a matrix with one row per article."""
-        return self.by_rows(lambda start, stop: matrix[start:stop])
-
     def replicate(self, value: Any, dtype: Any = None) -> jax.Array:
         """Gives every shard the same number or small array, by default as floats."""
         return self.build(lambda _: np.asarray(value, dtype or self.dtype))
@@ -115,7 +121,7 @@ class Shards:
         return multihost_utils.process_allgather(np.asarray(array), tiled=True)
 
     def gather(self, array: jax.Array) -> np.ndarray:
-        """The opposite of `scatter`. It may be a read-only view of the device's memory."""
+        """The opposite of `by_rows`. It may be a read-only view of the device's memory."""
         sizes = np.diff(self.plan.bounds)
         parts = [part[:size] for part, size in zip(self.stacked(array), sizes, strict=True)]
         return parts[0] if len(parts) == 1 else np.concatenate(parts)

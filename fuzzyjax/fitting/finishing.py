@@ -1,96 +1,79 @@
-"""From the end of a descent to memberships in float64, their exact loss, and warnings."""
+"""From the best descent to a `Result`: levels, stability, placing by text, and warnings."""
 
-from typing import NamedTuple
+from typing import Any
 
-import numpy as np
+import scipy.sparse
 
-from fuzzyjax.fitting.descent import Descent
-from fuzzyjax.optimality.problem import WalkSettings
-from fuzzyjax.status import Status
+from fuzzyjax.analysis.clustering import Level
+from fuzzyjax.fitting import findings
+from fuzzyjax.fitting.model import Model
+from fuzzyjax.fitting.monitor import Monitor
+from fuzzyjax.fitting.options import Options
+from fuzzyjax.fitting.progress import Progress
+from fuzzyjax.json_values import plain
+from fuzzyjax.placing.by_text import place_by_text
+from fuzzyjax.result import Result
+from fuzzyjax.starts.levels import levels
 
-_ROWS = 1 << 15
-_DUPLICATE = 0.05
-_LISTED = 8
-
-
-class Attempt(NamedTuple):
-    """The outcome of one start. `history` holds whole losses, and ends with that of `x`."""
-
-    x: np.ndarray
-    history: np.ndarray
-    status: Status
-    walk: WalkSettings | None
-    stage_starts: list[int]
+_NO_CLUSTERS = (
+    "the graph shows no clusters: it has no more structure than a random graph with its degrees, "
+    "so do not build on these; try another --similarity, or more articles"
+)
 
 
-def finish(descent: Descent) -> Attempt:
-    """Frees the descent's state."""
-    setting, position = descent.setting, descent.position
-    z, product = map(setting.shards.gather, descent.state.point[:2])
-    descent.state = None
-    count, history = z.shape[1], np.array(position.history)
-    x = np.empty(z.shape)
-    sums, gram, pull = np.zeros(count), np.zeros((count, count)), 0.0
-    for rows in _pieces(len(z)):
-        x[rows] = _on_simplex(z[rows])
-        if position.walk is None:
-            centred = (x[rows] - 1 / count) * setting.present[rows, None]
-            sums, gram = sums + centred.sum(0), gram + centred.T @ centred
-            pull += np.vdot(centred, product[rows])
-    if position.walk is None:
-        # Far from the optimum the centred loss is large too, so its last value is redone here.
-        history[-1] = 2 * np.mean(sums**2) + np.sum(gram**2) - 2 * pull
-        history += setting.uniform_loss
-    return Attempt(x, history, position.status, position.walk, position.stage_starts)
-
-
-def numbered_by_size(attempt: Attempt, placed: np.ndarray) -> Attempt:
-    """Orders the columns in place, by how many articles are strongest in each."""
-    x, walk = attempt.x, attempt.walk
-    order = np.lexsort((-(placed @ x), -_sizes(x, placed)))
-    for rows in _pieces(len(x)):
-        x[rows] = x[rows][:, order]
-    return attempt._replace(walk=walk and walk._replace(weights=walk.weights[order]))
-
-
-def doubts(attempt: Attempt, placed: np.ndarray) -> list[str]:
-    """What is wrong with the clusters, if anything."""
-    x, found = attempt.x, []
-    centre = 1 / x.shape[1] if attempt.walk is None else 0
-    pieces = (x[rows][placed[rows]] - centre for rows in _pieces(len(x)))
-    gram = sum((piece.T @ piece for piece in pieces), np.zeros((x.shape[1],) * 2))
-    remedy = "the graph may hold fewer clusters, so ask for fewer or for auto"
-    if attempt.status != Status.CONVERGED or not gram.any():
-        remedy = "run on to convergence from the default start, or ask for fewer clusters"
-    if empty := [str(k + 1) for k in np.flatnonzero(_sizes(x, placed) == 0)]:
-        found.append(
-            f"empty clusters, which are no article's strongest: {_listed(empty)}; {remedy}"
-        )
-    norms = gram.diagonal()[:, None] + gram.diagonal()
-    twins = np.argwhere(np.triu(norms - 2 * gram <= _DUPLICATE * norms, 1))
-    if pairs := [f"{k + 1} and {m + 1}" for k, m in twins]:
-        found.append(
-            f"duplicate clusters, with nearly the same members: {_listed(pairs)}; {remedy}"
-        )
-    if attempt.status == Status.NON_FINITE:
-        found.append(attempt.status.explanation)
-    return found
-
-
-def _on_simplex(z: np.ndarray) -> np.ndarray:
-    """Row sums are exact in float64: the paper's loss multiplies their error by N."""
-    x = z.astype(np.float64) + 1 / z.shape[1]
-    x[z <= z.dtype.type(-1 / z.shape[1])] = 0
-    return x / (x @ np.ones(z.shape[1]))[:, None]
-
-
-def _sizes(x: np.ndarray, placed: np.ndarray) -> np.ndarray:
-    return np.bincount(x.argmax(1)[placed], minlength=x.shape[1])
-
-
-def _pieces(size: int) -> list[slice]:
-    return [slice(start, start + _ROWS) for start in range(0, size, _ROWS)]
-
-
-def _listed(items: list[str]) -> str:
-    return ", ".join(items[:_LISTED]) + (" and more" if len(items) > _LISTED else "")
+def finished(
+    model: Model, run: Progress, options: Options, described: dict[str, Any], monitor: Monitor
+) -> Result:
+    """`described` is the options as JSON values."""
+    assert run.best is not None
+    best, unplaced, placed = run.best, model.unplaced, model.unplaced.codes < 0
+    monitor.begin("stability", "Measuring how solid the clusters are")
+    if model.leaves_out_unlinked and not scipy.sparse.issparse(best.x):
+        # A checkpoint of format 1 holds dense memberships.
+        best = best._replace(x=scipy.sparse.csr_array(best.x * placed[:, None]))
+    best, labels = findings.numbered_by_size(best, findings.strongest(best.x, placed))
+    cautions = findings.cautions(best, labels)
+    if described["num_clusters"] == "auto" and options.start != "given":
+        cautions += [] if max(run.scores.values(), default=0) > 0 else [_NO_CLUSTERS]
+    hierarchy = (Level(),)
+    if run.start is not None:
+        articles, above = model.articles(), options.counts_above
+        found = levels(articles, labels, model.count, run.start, above, options.seed)
+        hierarchy = tuple(Level(*level) for level in found)  # type: ignore[assignment]
+        articles.matrix.release()
+    x, text = best.x, None
+    # A run from a checkpoint of format 1 ends as it would have, without placing by text.
+    if (
+        options.place_by_text
+        and run.corrected
+        and model.leaves_out_unlinked
+        and model.graph.has_text
+    ):
+        monitor.begin("text", "Placing articles by their text")
+        text = place_by_text(model.graph, x)
+    if text is not None:
+        x, unplaced.codes[text.placed] = text.memberships, -1
+    seconds = monitor.elapsed()
+    derived = {
+        "walk": best.walk and best.walk._asdict(),
+        "stage_starts": best.stage_starts,
+        "candidates": findings.candidate_limit(best),
+        "text_placement": text and text.summary,
+        "phase_seconds": monitor.seconds,
+    }
+    return Result(
+        graph=model.graph,
+        memberships=x,
+        unplaced=unplaced,
+        loss=float(best.history[-1]),
+        history=best.history,
+        iterations=len(best.history) - 1,
+        status=best.status,
+        seconds=seconds,
+        options=plain(described | derived),
+        scores=run.scores,
+        warnings=tuple(cautions),
+        hierarchy=hierarchy,
+        candidates=best.candidates,
+        placed_by_text=None if text is None else text.placed,
+    )

@@ -1,36 +1,29 @@
-"""`fit`: the number of clusters, then a descent from each start, then the result."""
+"""`fit`: checks what it is given, runs the descents, and makes a `Result` of the best."""
 
 import math
 import os
 import warnings
+from collections.abc import Sequence
 from pathlib import Path
 from typing import Any
 
 import jax
-import numpy as np
 
-from fuzzyjax.core.walk import cluster_weights
 from fuzzyjax.data.load import load
-from fuzzyjax.devices.sharding import Shards, agreed
+from fuzzyjax.devices.sharding import Shards
 from fuzzyjax.errors import ClusteringWarning, InputError
-from fuzzyjax.fitting import finishing, given, memory
-from fuzzyjax.fitting.checkpoint import Checkpoint, Progress
-from fuzzyjax.fitting.descent import Descent, Position
+from fuzzyjax.fitting import given
+from fuzzyjax.fitting.checkpoint import Checkpoint
+from fuzzyjax.fitting.finishing import finished
+from fuzzyjax.fitting.monitor import Monitor
 from fuzzyjax.fitting.options import Options, check_number
-from fuzzyjax.fitting.setting import Setting
-from fuzzyjax.fitting.supervisor import Supervisor
-from fuzzyjax.graph.graph import Graph
-from fuzzyjax.json_values import plain
-from fuzzyjax.optimality import problem
-from fuzzyjax.optimality.problem import Problem
+from fuzzyjax.fitting.runner import Runner
 from fuzzyjax.result import Result
-from fuzzyjax.starts import rules
-from fuzzyjax.status import Status
 
 
 def fit(
     graph: Any,
-    num_clusters: int | str = "auto",
+    num_clusters: int | Sequence[int] | str = "auto",
     *,
     model: str = "walk",
     solver: Any = "auto",
@@ -46,12 +39,15 @@ def fit(
     checkpoint_seconds: float = 600.0,
     resume: bool = False,
     progress: bool = False,
+    levels: int | None = None,
+    place_by_text: bool = True,
 ) -> Result:
     """Gives each article its membership in every cluster.
 
     Args:
       graph: A `Graph`, an adjacency matrix (taken as undirected), or anything else `load` takes.
-      num_clusters: From 2 to 1,000, or "auto" to choose up to 64.
+      num_clusters: From 2 to 10,000, or "auto" to choose. A list such as [10, 70] gives nested
+        levels. Other models, solvers and starts than the defaults take up to 1,000.
       model: "walk", or "paper" for |S - XX'|^2 with S the adjacency plus ones on the diagonal.
       solver: "auto", the paper's "gpa" or "fista", or an optax `GradientTransformation`.
       step_size: For "gpa" and "fista". None takes the bound of the paper's Theorem 3.1.
@@ -59,21 +55,26 @@ def fit(
         the paper's solvers, and otherwise "coarse".
       max_iter: The most steps on the full graph from each start.
       tol: "gpa" and "fista" stop when the loss falls by no more than this (default 0). The others
-        stop at this relative residual (default 5e-4). At 0, all run until the loss stops falling.
+        stop at this relative residual: by default 3e-3 for "auto" on the walk model, and otherwise
+        5e-4. At 0, all run until the loss stops falling.
       seed: The same graph, options and seed give the same result.
       devices: How many devices to shard over. Default: all.
       fuzziness: For the walk model, from 0.1 (nearly hard) to 10 (very soft).
       restarts: The number of starts. The lowest loss wins.
-      checkpoint: A file in which to save the run from time to time, and on Ctrl-C.
+      checkpoint: A file in which to save the run from time to time, and on Ctrl-C or SIGTERM.
       checkpoint_seconds: The time between saves.
       resume: Go on from `checkpoint`, if it exists.
-      progress: Show a progress bar on standard error.
+      progress: Show progress on standard error: a bar on a terminal, and a few lines in a log.
+      levels: The number of nested levels, whose numbers of clusters are then chosen.
+      place_by_text: Give the articles that links cannot place memberships from their text.
 
     Returns:
-      The result, with clusters numbered by size. After Ctrl-C it is the best point so far.
+      The result, with clusters numbered by size. With levels, it is the finest. After Ctrl-C it is
+      the best point so far.
 
     Raises:
       InputError: If the graph or an option is at fault, or the run cannot fit in memory.
+      KeyboardInterrupt: After Ctrl-C before the first descent. The checkpoint has been saved.
     """
     options = Options(
         num_clusters=num_clusters,
@@ -87,32 +88,24 @@ def fit(
         devices=devices,
         fuzziness=fuzziness,
         restarts=restarts,
+        levels=levels,
+        place_by_text=place_by_text,
     )
     check_number("checkpoint_seconds", checkpoint_seconds, 0, math.inf)
     path = _checkpoint_path(checkpoint, resume)
-    graph = load(graph)
-    start = given.start(graph, init, options.num_clusters) if options.start == "given" else None
-    shards, described = Shards(graph, devices), options.described(start)
-    store = None if path is None else Checkpoint(path, shards, described)
-    supervisor = Supervisor(store, checkpoint_seconds, progress and jax.process_index() == 0)
-    try:
-        supervisor.announce("Surveying the graph")
-        resumed = store if store is not None and store.path.exists() else None
-        run = resumed.read() if resumed else _new_run(shards, options, start)
-        _solve(shards, options, options.init if start is None else start, run, supervisor, resumed)
-    finally:
-        supervisor.close()
-    described["devices"] = len(shards.devices)
-    return _result(graph, described, run, supervisor)
-
-
-def walk_problem(graph: Graph, x: np.ndarray, fuzziness: float = 1.0) -> Problem:
-    """The walk model with the graph's t and a, and the weights b of the memberships `x`."""
-    _check_size(graph, x.shape[1], "walk")
-    setting = Setting(Shards(graph, None), x.shape[1], "walk")
-    walk = setting.walk_settings(fuzziness)
-    assert walk is not None
-    return setting.problem(walk._replace(weights=cluster_weights(setting.mass() @ x)))
+    monitor = Monitor(progress and jax.process_index() == 0)
+    with monitor.watching(can_save=path is not None):
+        graph = load(graph)
+        start = given.start(graph, options) if options.start == "given" else None
+        shards = Shards(graph, devices)
+        described = options.described(start and given.digest(*start))
+        store = None if path is None else Checkpoint(path, shards, described)
+        runner = Runner(shards, options, start, monitor, store, checkpoint_seconds)
+        described["devices"] = len(shards.devices)
+        result = finished(*runner.run(), options, described, monitor)
+    for caution in result.warnings:
+        warnings.warn(caution, ClusteringWarning, stacklevel=2)
+    return result
 
 
 def _checkpoint_path(checkpoint: str | os.PathLike[str] | None, resume: bool) -> Path | None:
@@ -127,86 +120,3 @@ def _checkpoint_path(checkpoint: str | os.PathLike[str] | None, resume: bool) ->
             "delete it to start over"
         )
     return path
-
-
-def _new_run(shards: Shards, options: Options, start: np.ndarray | None) -> Progress:
-    if start is not None or options.num_clusters != "auto":
-        return Progress(options.num_clusters if start is None else start.shape[1], {})
-    _check_size(shards.plan.graph, 2, "walk")
-    memory.check(shards, 2, options)
-    most = int(agreed(memory.most_clusters(shards, options, rules.MOST_CLUSTERS)))
-    scores = Setting(shards, most, "walk").cluster_scores()
-    return Progress(int(agreed(max(scores, key=scores.__getitem__, default=2))), scores)
-
-
-def _check_size(graph: Graph, num_clusters: int, model: str) -> None:
-    if graph.components.max() + 1 == graph.num_nodes:
-        raise InputError(
-            "the graph is empty: it has no edges, so no article is like any other; check the "
-            "input with fuzzyjax inspect, or try another --similarity"
-        )
-    size = int(problem.present(graph, num_clusters, model).sum())
-    if num_clusters > size:
-        kind = "articles" if size == graph.num_nodes else "articles that can be placed"
-        raise InputError(
-            f"there are more clusters ({num_clusters:,}) than {kind} ({size:,}); ask for fewer"
-        )
-
-
-def _solve(
-    shards: Shards,
-    options: Options,
-    start: str | np.ndarray,
-    run: Progress,
-    supervisor: Supervisor,
-    resumed: Checkpoint | None,
-) -> None:
-    """Leaves the best attempt in `run`."""
-    _check_size(shards.plan.graph, run.num_clusters, options.model)
-    memory.check(shards, run.num_clusters, options)
-    setting = Setting(shards, run.num_clusters, options.model)
-    if resumed is None:
-        run.walk = setting.walk_settings(options.fuzziness)
-    while run.restart < options.restarts:
-        descent = Descent(setting, options, run.position or Position(run.walk))
-        if resumed is not None and run.position is not None:
-            descent.state = resumed.read_state(descent.state_shapes())
-        else:
-            descent.begin(setting.start(start, options.seed + run.restart))
-        run.position = descent.position
-        several = f", start {run.restart + 1} of {options.restarts}" if options.restarts > 1 else ""
-        supervisor.announce(f"Fitting {run.num_clusters} clusters{several}")
-        supervisor.run(descent, run)
-        attempt = finishing.finish(descent)
-        if run.best is None or attempt.history[-1] < run.best.history[-1]:
-            run.best = attempt
-        if attempt.status == Status.INTERRUPTED:
-            run.best = run.best._replace(status=Status.INTERRUPTED)
-            return
-        run.restart, run.position = run.restart + 1, None
-
-
-def _result(graph: Graph, options: dict[str, Any], run: Progress, supervisor: Supervisor) -> Result:
-    assert run.best is not None
-    unplaced = problem.unplaced(graph, run.num_clusters, options["model"])
-    best = finishing.numbered_by_size(run.best, unplaced.codes < 0)
-    doubts = finishing.doubts(best, unplaced.codes < 0)
-    room = (unplaced.codes < 0).sum() // rules.LEAST_ARTICLES
-    if run.num_clusters == max(run.scores, default=0) < room:
-        doubts.append("the largest number of clusters tried scored best; try a larger one yourself")
-    for doubt in doubts:
-        warnings.warn(doubt, ClusteringWarning, stacklevel=3)
-    derived = {"walk": best.walk and best.walk._asdict(), "stage_starts": best.stage_starts}
-    return Result(
-        graph=graph,
-        memberships=best.x,
-        unplaced=unplaced,
-        loss=float(best.history[-1]),
-        history=best.history,
-        iterations=len(best.history) - 1,
-        status=best.status,
-        seconds=supervisor.seconds(run),
-        options=plain(options | derived),
-        scores=run.scores,
-        warnings=tuple(doubts),
-    )

@@ -1,31 +1,51 @@
 """Memberships or labels that the user brings, checked."""
 
-from typing import Any
+import hashlib
+from typing import Any, NoReturn
 
 import numpy as np
-import pandas as pd
 import scipy.sparse
 
 from fuzzyjax.errors import InputError
-from fuzzyjax.fitting.options import MOST_CLUSTERS
+from fuzzyjax.fitting.options import MOST_DENSE_CLUSTERS, Options
 from fuzzyjax.graph.graph import Graph
 
 _SUM_TOLERANCE = 1e-4
+_PIECE_ROWS = 1 << 12
 
 
-def start(graph: Graph, init: Any, num_clusters: int | str) -> np.ndarray:
-    """The N x C memberships that `init` stands for. An article without a label starts uniform."""
+def start(graph: Graph, options: Options) -> tuple[np.ndarray, int]:
+    """The start that `options.init` stands for, and its number of clusters.
+
+    It is N x C memberships, or N labels from 0 with -1 for an article that has none.
+    """
+    import pandas as pd  # Only a given start waits for it.
+
+    init, count = options.init, options.finest
     if isinstance(init, pd.Series) and init.index.is_unique and graph.ids.isin(init.index).all():
         init = init.reindex(graph.ids)
     if scipy.sparse.issparse(init):
-        init = init.toarray()
+        init = init.toarray() if init.shape[-1] <= MOST_DENSE_CLUSTERS else _too_wide(init.shape)
     is_flat = isinstance(init, list | tuple) and not any(map(np.ndim, init))
     if is_flat or getattr(init, "ndim", None) == 1:
-        return _from_labels(graph, init, num_clusters)
+        labels = pd.Series(init if isinstance(init, list) else np.asarray(init)).factorize()[0]
+        return _checked_labels(graph, labels.astype(np.int32), count, options.most_clusters)
     x = memberships(graph, init, "init")
-    if num_clusters not in ("auto", x.shape[1]):
-        raise InputError(f"init has {x.shape[1]} columns for {num_clusters} clusters; match them")
-    return x
+    if count not in (None, x.shape[1]):
+        raise InputError(f"init has {x.shape[1]} columns for {count} clusters; match them")
+    return x, x.shape[1]
+
+
+def digest(start: np.ndarray, count: int) -> str:
+    """Tells one start from another. Labels count as the memberships that they stand for."""
+    hashed = hashlib.sha256()
+    if start.ndim == 2 or count > MOST_DENSE_CLUSTERS:
+        hashed.update(start.data)
+    else:
+        rows = np.vstack([np.eye(count), np.full(count, 1 / count)])
+        for first in range(0, len(start), _PIECE_ROWS):
+            hashed.update(rows[start[first : first + _PIECE_ROWS]].data)
+    return hashed.hexdigest()[:12]
 
 
 def memberships(graph: Graph, values: Any, name: str) -> np.ndarray:
@@ -34,10 +54,10 @@ def memberships(graph: Graph, values: Any, name: str) -> np.ndarray:
         x = np.ascontiguousarray(values, np.float64)
     except (TypeError, ValueError):
         raise InputError(f"{name} is not a matrix of numbers; give one row per article") from None
-    if x.ndim != 2 or len(x) != graph.num_nodes or not 2 <= x.shape[1] <= MOST_CLUSTERS:
+    if x.ndim != 2 or len(x) != graph.num_nodes or not 2 <= x.shape[1] <= MOST_DENSE_CLUSTERS:
         raise InputError(
             f"{name} has the shape {x.shape}; give one row for each of the {graph.num_nodes:,} "
-            f"articles, and one column for each of 2 to {MOST_CLUSTERS:,} clusters"
+            f"articles, and one column for each of 2 to {MOST_DENSE_CLUSTERS:,} clusters"
         )
     sums, least = x.sum(1), x.min(1)
     valid = (np.abs(sums - 1) <= _SUM_TOLERANCE) & (least >= -1e-6)
@@ -53,17 +73,26 @@ def memberships(graph: Graph, values: Any, name: str) -> np.ndarray:
     return x
 
 
-def _from_labels(graph: Graph, labels: Any, num_clusters: int | str) -> np.ndarray:
+def _checked_labels(
+    graph: Graph, labels: np.ndarray, count: int | None, most: int
+) -> tuple[np.ndarray, int]:
     if len(labels) != graph.num_nodes:
         raise InputError(
             f"init has {len(labels):,} labels for {graph.num_nodes:,} articles; give one each, "
             "with None for an article that has none"
         )
-    codes, names = pd.Series(labels if isinstance(labels, list) else np.asarray(labels)).factorize()
-    count = num_clusters if isinstance(num_clusters, int) else min(len(names), MOST_CLUSTERS)
-    if count < max(2, len(names)):
+    different = int(labels.max()) + 1
+    count = count or min(different, most)
+    if count < max(2, different):
         raise InputError(
-            f"init has {len(names):,} different labels for {max(count, 2):,} clusters; ask for as "
+            f"init has {different:,} different labels for {max(count, 2):,} clusters; ask for as "
             "many clusters as there are labels, or leave the rarest labels empty"
         )
-    return np.vstack([np.eye(count), np.full(count, 1 / count)])[codes]
+    return labels, count
+
+
+def _too_wide(shape: tuple[int, ...]) -> NoReturn:
+    raise InputError(
+        f"init has the shape {shape}; for over {MOST_DENSE_CLUSTERS:,} clusters, give one label "
+        "for each article"
+    )

@@ -7,14 +7,20 @@ from typing import NamedTuple
 import jax
 import psutil
 
-from fuzzyjax.devices.sharding import Shards
+from fuzzyjax.devices.sharding import Shards, anywhere, processes_here
 from fuzzyjax.errors import InputError
 from fuzzyjax.fitting.options import Options
-from fuzzyjax.starts import survey
+from fuzzyjax.starts.network import MOST_STORED_ENTRIES
+from fuzzyjax.starts.spreading import MOST_FURTHER_CANDIDATES
 
-# How many arrays of rows x C each solver holds at its peak, state and temporaries together.
-_ARRAYS = {"gpa": 6, "fista": 8, "auto": 9}
-_OPTAX_ARRAYS = 12
+# How many arrays of the shape of Z each solver holds at its peak, state and temporaries together.
+_ARRAYS = {"gpa": 7, "fista": 9, "auto": 10}
+_OPTAX_ARRAYS = 13
+# With candidates, the words for each slot beside the solver's, and for each slot beyond an
+# article's first, which takes part in the projection and the Gram matrix.
+_SLOT_WORDS, _FURTHER_SLOT_WORDS = 6, 16
+# The multilevel start's bytes for each article, and for each entry of a network that it stores.
+_START_BYTES, _STORED_ENTRY_BYTES = 100, 16
 _RUNTIME_BYTES = 300 << 20
 
 
@@ -25,56 +31,65 @@ class Need(NamedTuple):
     host: int
 
 
-def estimate(shards: Shards, num_clusters: int, options: Options) -> Need:
-    """The peak of a run, on top of what the process holds already."""
-    plan, count, word = shards.plan, len(shards.devices), shards.dtype.itemsize
+def descent_need(shards: Shards, count: int, width: int, options: Options) -> Need:
+    """The peak of a descent with `width` candidates, on top of what the process holds already."""
+    plan, devices, word = shards.plan, len(shards.devices), shards.dtype.itemsize
     rows, size = plan.links.rows, plan.graph.num_nodes
     # A product needs all rows of its operand, as does an optax optimiser.
-    gathered = count if count > 1 else 0
-    arrays = _ARRAYS[options.solver] if isinstance(options.solver, str) else _OPTAX_ARRAYS * count
-    columns = (arrays + gathered) * num_clusters
-    if 8 <= num_clusters < 16:
-        # `sparse.multiply` pads such rows to 16.
-        columns += (2 + gathered) * (16 - num_clusters)
-    if options.model == "walk" or options.start == "coarse":
-        columns = 2 + max(columns, (4 + gathered) * max(survey.sizes(shards, num_clusters)))
+    gathered = devices if devices > 1 else 0
+    own = _ARRAYS[options.solver] if isinstance(options.solver, str) else _OPTAX_ARRAYS * devices
     copies = 1 + (options.restarts > 1) + 2 * (options.start == "given")
-    host = _RUNTIME_BYTES + size * (16 + 8 * copies * num_clusters)
+    if width < count:
+        further = min(width - 1, MOST_FURTHER_CANDIDATES / size)
+        words = (1 + further) * (own + gathered + _SLOT_WORDS) + further * _FURTHER_SLOT_WORDS
+        # A further candidate is shared with few neighbours, and half of the links leave a cluster.
+        device = plan.shard_bytes * (1 + further) / 2 + rows * words * word
+        return Need(int(device), _RUNTIME_BYTES + size * (24 + 6 * copies * width))
+    columns = 2 + (own + gathered) * count
+    if 8 <= count < 16:
+        # `sparse.multiply` pads such rows to 16.
+        columns += (2 + gathered) * (16 - count)
+    host = _RUNTIME_BYTES + size * (16 + 8 * copies * count)
     return Need(plan.shard_bytes + rows * columns * word, host)
 
 
-def most_clusters(shards: Shards, options: Options, at_most: int) -> int:
-    """The largest number of clusters up to `at_most` that fits, or 1 if none does."""
-    free = _free(shards)
-    counts = range(at_most, 1, -1)
-    return next((c for c in counts if _fits(_combined(shards, c, options), free)), 1)
+def start_need(shards: Shards) -> Need:
+    """The peak of the multilevel start. Mapped files do not count: their pages can be dropped."""
+    graph = shards.plan.graph
+    stored = _STORED_ENTRY_BYTES * min(graph.num_entries, MOST_STORED_ENTRIES)
+    return Need(0, _RUNTIME_BYTES + _START_BYTES * graph.num_nodes + stored)
 
 
-def check(shards: Shards, num_clusters: int, options: Options) -> None:
-    """Raises `InputError` if the run does not fit."""
-    need, free = _combined(shards, num_clusters, options), _free(shards)
-    if _fits(need, free):
+def check(shards: Shards, count: int, width: int, options: Options, *, with_start: bool) -> None:
+    """Raises `InputError` in every process if the run does not fit in one of them."""
+    free, sharing = _free(shards), processes_here()
+
+    def need_of(count: int) -> Need:
+        need = descent_need(shards, count, min(width, count), options)
+        if shards.devices[0].platform == "cpu":
+            need = Need(0, need.host + need.device * len(shards.own))
+        else:
+            # The host packs one shard at a time.
+            need = need._replace(host=need.host + shards.plan.shard_bytes)
+        return need._replace(host=sharing * max(need.host, with_start * start_need(shards).host))
+
+    def fits(need: Need) -> bool:
+        return need.device <= free.device and need.host <= free.host
+
+    need = need_of(count)
+    if not anywhere(not fits(need)):
         return
+    if fits(need):
+        raise InputError("another process of this run has too little memory; see its message")
     where, index = ("on each device", 0) if need.device > free.device else ("of memory", 1)
-    most = most_clusters(shards, options, num_clusters)
+    where += f" for the {sharing} processes on this machine" if index and sharing > 1 else ""
+    most = next((fewer for fewer in range(count, 1, -1) if fits(need_of(fewer))), 1)
     fitting = f"up to {most:,} clusters would fit" if most > 1 else "not even 2 clusters would fit"
     raise InputError(
-        f"{num_clusters:,} clusters of {shards.plan.graph.num_nodes:,} articles need about "
+        f"{count:,} clusters of {shards.plan.graph.num_nodes:,} articles need about "
         f"{need[index] / 2**30:,.1f} GiB {where}, and {free[index] / 2**30:,.1f} GiB is free; "
         f"{fitting}. For more, use more devices or hosts, or keep fewer articles"
     )
-
-
-def _fits(need: Need, free: Need) -> bool:
-    return need.device <= free.device and need.host <= free.host
-
-
-def _combined(shards: Shards, num_clusters: int, options: Options) -> Need:
-    """CPU devices draw on the host's memory. For others, the host packs one shard at a time."""
-    need = estimate(shards, num_clusters, options)
-    if shards.devices[0].platform == "cpu":
-        return Need(0, need.host + need.device * len(shards.own))
-    return need._replace(host=need.host + shards.plan.shard_bytes)
 
 
 def _free(shards: Shards) -> Need:

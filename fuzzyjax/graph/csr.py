@@ -1,9 +1,12 @@
 """A compressed sparse row matrix that can be memory-mapped and can pass 2**31 entries."""
 
+import mmap
 from typing import NamedTuple, Self
 
 import numpy as np
 import scipy.sparse
+
+_CAN_RELEASE = hasattr(mmap, "MADV_DONTNEED")
 
 
 class Csr(NamedTuple):
@@ -40,20 +43,29 @@ class Csr(NamedTuple):
     def num_entries(self) -> int:
         return int(self.offsets[-1])
 
-    def rows(self, start: int, stop: int) -> scipy.sparse.csr_array:
-        """Rows `start` up to `stop` as a SciPy matrix that owns its memory.
+    def piece(self, start: int, stop: int) -> "Csr":
+        """Rows `start` up to `stop`, in memory of their own.
 
         This is how a large matrix is read: piece by piece, without keeping its file resident.
         """
         first, last = self.offsets[start], self.offsets[stop]
-        indices = _read(self.indices, first, last)
-        if self.values is None:
-            values = np.ones(last - first, np.float32)
-        else:
-            values = _read(self.values, first, last)
-        offsets = (self.offsets[start : stop + 1] - first).astype(np.int32)
+        values = None if self.values is None else _read(self.values, first, last)
+        offsets = np.asarray(self.offsets[start : stop + 1]) - first
+        return Csr(offsets, _read(self.indices, first, last), values, self.num_columns)
+
+    def rows(self, start: int, stop: int) -> scipy.sparse.csr_array:
+        """`piece` as a SciPy matrix."""
+        offsets, indices, values, _ = self.piece(start, stop)
+        values = np.ones(len(indices), np.float32) if values is None else values
         shape = (stop - start, self.num_columns)
-        return scipy.sparse.csr_array((values, indices, offsets), shape=shape)
+        return scipy.sparse.csr_array((values, indices, offsets.astype(np.int32)), shape=shape)
+
+    def release(self) -> None:
+        """Takes the pages of mapped files out of this process's memory. They come back if read."""
+        for array in (self.indices, self.values):
+            is_mapped = isinstance(array, np.memmap) and array.mode == "r"
+            if is_mapped and _CAN_RELEASE and isinstance(mapping := array.base, mmap.mmap):  # type: ignore[union-attr]
+                mapping.madvise(mmap.MADV_DONTNEED)
 
     def spans(
         self, start: int = 0, stop: int | None = None, entries: int = 1 << 22

@@ -11,17 +11,29 @@ from fuzzyjax.graph.graph import Graph
 _FACTOR_ENTRIES = 1 << 17
 
 
+def sums(matrix: Csr, start: int = 0, stop: int | None = None) -> np.ndarray:
+    """The sums of some rows of a matrix."""
+    stop = matrix.num_rows if stop is None else stop
+    if matrix.values is None:
+        return np.diff(matrix.offsets[start : stop + 1]).astype(np.float64)
+    found = np.zeros(stop - start)
+    for first, last in matrix.spans(start, stop):
+        piece = matrix.piece(first, last)
+        rows = np.flatnonzero(np.diff(piece.offsets))
+        assert piece.values is not None
+        totals = np.add.reduceat(piece.values, piece.offsets[rows], dtype=np.float64)
+        found[first - start + rows] = totals
+    return found
+
+
 def degrees(graph: Graph, start: int = 0, stop: int | None = None) -> np.ndarray:
     """The sums of some rows of S without its diagonal."""
     stop = graph.num_nodes if stop is None else stop
-    if graph.links.values is None:
-        sums = np.diff(graph.links.offsets[start : stop + 1]).astype(np.float64)
-    else:
-        sums = np.concatenate([[], *(x.sum(axis=1) for x in _pieces(graph.links, start, stop))])
+    found = sums(graph.links, start, stop)
     if graph.factor is not None:
         factor = _whole(graph.factor)
-        sums += factor[start:stop] @ factor.sum(axis=0) - factor[start:stop].power(2).sum(axis=1)
-    return sums.clip(0)
+        found += factor[start:stop] @ factor.sum(axis=0) - factor[start:stop].power(2).sum(axis=1)
+    return found.clip(0)
 
 
 def squared_norms(graph: Graph, start: int = 0, stop: int | None = None) -> np.ndarray:

@@ -27,9 +27,11 @@ def rounding(objective: Objective, point: Point) -> jax.Array:
 
 
 def residual(objective: Objective, start: Point, z: jax.Array, step_size: jax.Array) -> jax.Array:
-    """The projected gradient of the step from `start` to z, relative to the graph's pull."""
+    """The projected gradient of the step from `start` to z, relative to its terms."""
     length = jnp.sqrt(objective.inner(z - start.z, z - start.z))
-    return length / jnp.maximum(step_size * objective.pull(start), jnp.finfo(z.dtype).tiny)
+    return length / jnp.maximum(
+        step_size * objective.gradient_scale(start), jnp.finfo(z.dtype).tiny
+    )
 
 
 def paper_rule(

@@ -94,9 +94,9 @@ def test_walk_loss_and_gradient_agree_with_the_dense_fit(case):
     _, s, dense = case
     degrees, weights = dense.sum(1, keepdims=True), np.array([2.0, 3.0, 5.0])
     mass = degrees / degrees.sum()
-    walk = Walk(s, mass, 1 / degrees, 3, 1.5, weights)
+    walk = Walk(s, mass, 1 / degrees, 3, 1.5, weights, 0.5)
     x = jnp.asarray(oracles.random_memberships(SIZE, 3, 3))
-    loss, slope = jax.value_and_grad(oracles.walk_loss, 1)(dense, x, 3, 1.5, weights)
+    loss, slope = jax.value_and_grad(oracles.walk_loss, 1)(dense, x, 3, 1.5, weights, 0.5)
     point = jax.jit(evaluate)(walk, x - 1 / 3)
     assert point.loss == pytest.approx(float(loss), rel=1e-4)
     np.testing.assert_allclose(jax.jit(Walk.gradient)(walk, point), slope / mass, atol=1e-3)

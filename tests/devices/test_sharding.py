@@ -63,8 +63,8 @@ def test_shards_get_equal_numbers_of_entries_and_read_only_their_own(monkeypatch
     entries = np.diff(graph.links.offsets[plan.bounds] + plan.bounds)
     assert np.ptp(entries) <= np.diff(graph.links.offsets).max()
     assert np.ptp(np.diff(plan.bounds)) > 20
-    read, rows = [], type(graph.links).rows
-    monkeypatch.setattr(type(graph.links), "rows", lambda *x: read.append(x[1:]) or rows(*x))
+    read, rows = [], type(graph.links).piece
+    monkeypatch.setattr(type(graph.links), "piece", lambda *x: read.append(x[1:]) or rows(*x))
     plan.shard(2, np.ones(graph.num_nodes, bool), 1.0, None)
     assert read == [tuple(plan.bounds[2:4])]
 

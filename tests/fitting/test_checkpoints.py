@@ -1,6 +1,5 @@
 import errno
 import signal
-from pathlib import Path
 
 import numpy as np
 import optax
@@ -9,12 +8,10 @@ import pytest
 import fuzzyjax
 from fuzzyjax import InputError
 from fuzzyjax.data.synthetic import mixed_graph
-from fuzzyjax.fitting.descent import Descent
-from fuzzyjax.fitting.setting import Setting
-from tests import oracles
+from fuzzyjax.fitting import descent
+from fuzzyjax.fitting.walk_model import WalkModel
 
 MATRIX = mixed_graph(301, 20, 3)[0]
-RELEASED = Path(__file__).with_name("checkpoint_1.npz")
 
 
 class CrashError(Exception):
@@ -28,18 +25,18 @@ def _crash():
 @pytest.fixture
 def after(monkeypatch):
     """Runs `action` in place of the given block of steps, and counts the blocks."""
-    advance = Descent.advance
+    advance = descent.advance
 
     def arrange(number, action):
         blocks = []
 
-        def counted(self, steps):
-            blocks.append(steps)
+        def counted(*arguments):
+            blocks.append(arguments[-1])
             if len(blocks) == number:
                 action()
-            advance(self, steps)
+            return advance(*arguments)
 
-        monkeypatch.setattr(Descent, "advance", counted)
+        monkeypatch.setattr(descent, "advance", counted)
         return blocks
 
     return arrange
@@ -64,7 +61,7 @@ def test_a_run_resumes_exactly_and_repeats_no_step(options, after, tmp_path, mon
             fuzzyjax.fit(MATRIX, 3, checkpoint=path, **saving)
         rest = after(0, None)
         with monkeypatch.context() as patch:
-            patch.delattr(Setting, "walk_settings")
+            patch.setattr(WalkModel, "constants", None)
             resumed = fuzzyjax.fit(MATRIX, 3, checkpoint=path, resume=True, **saving)
         assert len(rest) == len(blocks) - stop + 1
         np.testing.assert_array_equal(resumed.memberships, whole.memberships)
@@ -114,10 +111,3 @@ def test_a_full_disk_costs_neither_the_run_nor_the_last_checkpoint(after, tmp_pa
     monkeypatch.undo()
     assert [path.name for path in tmp_path.iterdir()] == ["run"]
     assert fuzzyjax.fit(MATRIX, 3, resume=True, **options).loss == whole.loss
-
-
-def test_a_checkpoint_of_format_1_resumes(tmp_path):
-    (tmp_path / "run").write_bytes(RELEASED.read_bytes())
-    options = {"init": "random", "restarts": 2, "devices": 1}
-    resumed = fuzzyjax.fit(oracles.toy(), 2, checkpoint=tmp_path / "run", resume=True, **options)
-    assert resumed.loss == pytest.approx(fuzzyjax.fit(oracles.toy(), 2, **options).loss, rel=1e-3)

@@ -15,7 +15,7 @@ HALVES = np.full((7, 2), 0.5)
     [
         ({"num_clusters": 1}, "whole number from 2"),
         ({"num_clusters": 2.5}, "whole number"),
-        ({"num_clusters": 10**9}, "to 1,000"),
+        ({"num_clusters": 10**9}, "to 10,000"),
         ({"num_clusters": 8}, r"more clusters \(8\) than articles \(7\)"),
         ({"graph": np.zeros((7, 7))}, "no edges"),
         ({"graph": np.ones((7, 3))}, "not square"),
@@ -52,4 +52,4 @@ def test_a_run_that_cannot_fit_is_refused_with_what_would(monkeypatch):
     with pytest.raises(
         fuzzyjax.InputError, match=r"need about 2\.\d GiB.* 0.5 GiB is free; up to \d\d "
     ):
-        fuzzyjax.fit(graph, 1000)
+        fuzzyjax.fit(graph, 1000, init="random")

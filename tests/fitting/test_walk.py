@@ -23,7 +23,7 @@ def result():
 def test_the_loss_is_the_stated_objective_and_falls(result):
     walk = result.options["walk"]
     s = MATRIX.toarray() + walk["loop"] * np.eye(301)
-    constants = walk["steps"], walk["strength"], walk["weights"]
+    constants = walk["steps"], walk["strength"], walk["weights"], walk["chance"]
     assert result.loss == pytest.approx(oracles.walk_loss(s, result.memberships, *constants), 1e-4)
     assert result.status == "converged" and np.diff(result.history).max() < 1e-4
     np.testing.assert_allclose(result.memberships.sum(1), 1, atol=1e-12)

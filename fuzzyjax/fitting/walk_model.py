@@ -1,0 +1,159 @@
+"""The walk model in `fit`: its constants, its candidates, and what changes between its stages."""
+
+import math
+from typing import cast
+
+import jax
+import numpy as np
+
+from fuzzyjax.core.objective import Objective, Point
+from fuzzyjax.core.walk import Walk
+from fuzzyjax.devices.dense import DenseRows, dense_work
+from fuzzyjax.devices.sharding import Shards, first
+from fuzzyjax.devices.slots import SlotRows
+from fuzzyjax.fitting import stages
+from fuzzyjax.fitting.model import Attempt, Beginning, Model, Rows, Stage
+from fuzzyjax.fitting.stages import Position, Sequel, cluster_weights
+from fuzzyjax.graph import row_sums
+from fuzzyjax.graph.shares import Shares
+from fuzzyjax.optimality.problem import Problem, WalkSettings
+from fuzzyjax.starts import spreading
+from fuzzyjax.starts.articles import mean_weight
+from fuzzyjax.starts.journal import Journal
+from fuzzyjax.starts.multilevel import multilevel_start
+from fuzzyjax.starts.network import sums_by
+
+# An article has this many candidates, each with this share of its strongest after a walk. Fuzziness
+# above 1 raises the first, up to a limit, and lowers the second.
+_CANDIDATES, _MOST_CANDIDATES, _FLOOR = 4, 16, 0.1
+# Every cluster is a candidate if a step then has few multiplications, or if there are few clusters
+# and memberships.
+_LITTLE_WORK, _FEW_MEMBERSHIPS = 2_000_000, 1 << 27
+# Below this retention there is hardly a cluster, and a larger a would amplify noise.
+_LEAST_RETENTION = 0.25
+
+
+class WalkModel(Model):
+    """The objective of `core/walk.py`."""
+
+    tolerance = 3e-3
+    has_candidates = has_fuzziness = has_levels = has_constants = leaves_out_unlinked = True
+
+    @property
+    def _loop(self) -> float:
+        """The diagonal of S: the mean link, so that the unit of the weights cancels."""
+        return mean_weight(self.graph.links) if self.graph.factor is None else 1.0
+
+    @property
+    def _limit(self) -> int:
+        wanted = math.ceil(_CANDIDATES * max(self.fuzziness, 1))
+        return min(wanted, _MOST_CANDIDATES, self.count)
+
+    def problem_at(self, x: np.ndarray) -> Problem:
+        walk = self.constants(multilevel_start(self.articles(), self.count, Journal(0, {})).labels)
+        return self.problem(walk._replace(weights=cluster_weights(self._mass() @ x)))
+
+    def constants(self, labels: np.ndarray) -> WalkSettings:
+        steps, retention = spreading.retention(self.articles(), labels, self._limit)
+        strength = 1 / (max(retention, _LEAST_RETENTION) * self.fuzziness)
+        weights = cluster_weights(np.full(self.count, 1 / self.count))
+        return WalkSettings(self._loop, steps, strength, weights, strength - 1)
+
+    def width(self) -> int:
+        size = self.graph.num_nodes
+        is_cheap = dense_work(self.graph.num_entries, size, self.count) <= _LITTLE_WORK
+        if is_cheap or (self.count == self._limit and size * self.count <= _FEW_MEMBERSHIPS):
+            return self.count
+        return min(self._limit, self.count - 1) if self.count > 2 else 2
+
+    def rows(self, shards: Shards, candidates: np.ndarray | None, room: dict[str, int]) -> Rows:
+        if candidates is None:
+            return DenseRows(shards, self.present, self._loop, self.count)
+        return SlotRows(shards, candidates, self._loop, self.count, room)
+
+    def objective(self, rows: Rows, walk: WalkSettings | None) -> Objective:
+        assert walk is not None
+        degrees, replicate = self._degrees(), rows.shards.replicate
+        return Walk(
+            similarity=rows.similarity,
+            mass=rows.column(degrees / degrees.sum()),
+            inverse_degrees=rows.column(self.present / np.maximum(degrees, 1)),
+            steps=replicate(walk.steps, np.int32),
+            strength=replicate(walk.strength),
+            weights=replicate(walk.weights),
+            chance=replicate(walk.chance),
+            layout=rows.layout,
+        )
+
+    def first_stage(self, shards: Shards, beginning: Beginning) -> Stage:
+        x, position = beginning.x, beginning.position
+        if beginning.warm:
+            position = stages.scaled(position._replace(warming=True), stages.WARM)
+        position = _with_weights(position, self._shares(x))
+        if beginning.limited:
+            labels = np.where(self.present, x, -1)
+            return self._stage_with_candidates(shards, position, Shares.of_labels(labels), {})
+        rows = self.rows(shards, None, {})
+        return Stage(position, rows, self.objective(rows, position.walk), rows.scatter(x))
+
+    def next_stage(self, ended: Stage, point: Point) -> Stage | None:
+        position, rows, objective = ended.position, ended.rows, cast(Walk, ended.objective)
+        shares = first(point.sums).astype(np.float64) + objective.centre
+        x, switched = None, 0.0
+        if rows.candidates is not None and stages.may_refresh_candidates(position):
+            x = rows.gather(point.z)
+            switched = np.count_nonzero(x.values.argmax(axis=1)) / self.present.sum()
+        sequel = stages.sequel(position, cluster_weights(shares, position.corrected), switched)
+        if sequel == Sequel.STOP:
+            return None
+        if position.warming:
+            position = stages.scaled(position._replace(warming=False), 1 / stages.WARM)
+        position = _with_weights(position, shares)
+        if sequel == Sequel.FRESH_CANDIDATES and x is not None:
+            # The old graph must leave the devices before the new one comes.
+            jax.tree.map(lambda array: array.delete(), (objective, point))
+            return self._stage_with_candidates(rows.shards, position, x.sorted(), rows.room)
+        assert position.walk is not None
+        changed = {name: getattr(position.walk, name) for name in ("strength", "weights", "chance")}
+        objective = objective._replace(**jax.tree.map(rows.shards.replicate, changed))
+        return Stage(position, rows, objective, point.z)
+
+    def constant_loss(self, shards: Shards) -> float:
+        return 0.0
+
+    def attempt(self, position: Position, rows: Rows, point: Point) -> Attempt:
+        x, history = rows.gather(point.z).matrix(self.count), np.array(position.history)
+        walk, stage_starts = position.walk, position.stage_starts
+        return Attempt(x, history, position.status, walk, stage_starts, rows.candidates)
+
+    def _stage_with_candidates(
+        self, shards: Shards, position: Position, x: Shares, room: dict[str, int]
+    ) -> Stage:
+        assert position.walk is not None
+        floor = _FLOOR / max(self.fuzziness, 1)
+        x = spreading.with_candidates(self.articles(), x, position.walk.steps, self._limit, floor)
+        rows = self.rows(shards, x.clusters, room)
+        return Stage(position, rows, self.objective(rows, position.walk), rows.scatter(x.values))
+
+    def _degrees(self) -> np.ndarray:
+        """w in units of the loop, and 0 for an article that is not present."""
+        return (row_sums.degrees(self.graph) / self._loop + 1) * self.present
+
+    def _mass(self) -> np.ndarray:
+        degrees = self._degrees()
+        return degrees / degrees.sum()
+
+    def _shares(self, x: np.ndarray) -> np.ndarray:
+        """s = X'p, for memberships or labels."""
+        mass = self._mass()
+        if x.ndim == 2:
+            return np.einsum("i,ik->k", mass, x)
+        labelled = np.zeros(self.count)
+        labelled[: x.max() + 1] = sums_by(x, mass)
+        return labelled + (1 - labelled.sum()) / self.count
+
+
+def _with_weights(position: Position, shares: np.ndarray) -> Position:
+    assert position.walk is not None
+    weights = cluster_weights(shares, position.corrected)
+    return position._replace(walk=position.walk._replace(weights=weights))

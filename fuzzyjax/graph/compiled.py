@@ -1,0 +1,74 @@
+"""Numba kernels on the arrays of a `Csr`, and the threads that run them.
+
+A kernel releases the interpreter's lock, and works on one piece of a job. Pieces never depend on
+one another, so the number of threads never changes a result.
+"""
+
+import concurrent.futures
+from collections.abc import Callable, Iterable
+from typing import Any, TypeVar
+
+import numba
+import numpy as np
+
+from fuzzyjax.graph.csr import Csr
+
+Piece = TypeVar("Piece")
+Answer = TypeVar("Answer")
+
+
+def kernel(function: Callable[..., Any]) -> Any:
+    """Compiles a function at its first call, and keeps the machine code on disk.
+
+    Numba writes beside the source or, in a read-only install, to the user's cache folder. If it
+    can write to neither, every process compiles anew.
+    """
+    try:
+        return numba.njit(nogil=True, cache=True, error_model="numpy")(function)
+    except RuntimeError:
+        return numba.njit(nogil=True, error_model="numpy")(function)
+
+
+def arrays_of(matrix: Csr) -> tuple[np.ndarray, np.ndarray, np.ndarray]:
+    """Offsets, indices and values as kernels take them. No values at all means ones."""
+    values = np.zeros(0, np.float32) if matrix.values is None else matrix.values
+    return read_only(matrix.offsets), read_only(matrix.indices), read_only(values)
+
+
+def read_only(array: np.ndarray) -> np.ndarray:
+    """A view with the type of a mapped file, so that one compilation serves for both."""
+    view = np.ascontiguousarray(array).view(np.ndarray)
+    view.flags.writeable = False
+    return view
+
+
+def sorted_by(keys: np.ndarray, starts: np.ndarray, size: int) -> np.ndarray:
+    """The positions in `keys`, by counting sort: those of key k come from `starts[k]` on.
+
+    Negative keys are left out, and the places that stay free among the `size` hold -1.
+    """
+    order = np.full(size, -1, np.int32)
+    _counting_sort(keys.astype(np.int32, copy=False), starts.astype(np.int64), order)
+    return order
+
+
+@kernel
+def _counting_sort(keys: np.ndarray, next_place: np.ndarray, order: np.ndarray) -> None:
+    for position in range(len(keys)):
+        if keys[position] >= 0:
+            order[next_place[keys[position]]] = position
+            next_place[keys[position]] += 1
+
+
+def num_threads() -> int:
+    """The cores that this process may use, or NUMBA_NUM_THREADS if that is set."""
+    return int(numba.config.NUMBA_NUM_THREADS)  # type: ignore[attr-defined]
+
+
+def in_threads(work: Callable[[Piece], Answer], pieces: Iterable[Piece]) -> list[Answer]:
+    """`work` for each piece, in the order of the pieces."""
+    pieces = list(pieces)
+    if min(len(pieces), num_threads()) <= 1:
+        return [work(piece) for piece in pieces]
+    with concurrent.futures.ThreadPoolExecutor(num_threads()) as pool:
+        return list(pool.map(work, pieces))

@@ -1,0 +1,89 @@
+"""How much a partition shortens the description of a graph, and the merges that cost it least.
+
+The evidence is the log-likelihood that the links gain over a random graph with the same degrees,
+when each cluster has its own share of links inside, less the cost of writing down the labels. It is
+in nats. Clusters that are found in a random graph do not pay for their labels.
+"""
+
+import numpy as np
+from scipy.special import rel_entr, xlogy
+
+from fuzzyjax.graph import row_sums
+from fuzzyjax.starts.network import Network, compacted, contracted, lifted
+
+# A round makes this share of the merges that remain, so the last ones are made one by one.
+_ROUND = 0.4
+
+
+def evidence(clusters: Network) -> float:
+    """Of the partition into the nodes of a stored network. It is 0 for a single cluster."""
+    worths = _worths(clusters, clusters.volumes, inside(clusters), clusters.sizes)
+    return float(worths.sum() + np.log(clusters.sizes.sum()) / 2)
+
+
+def inside(clusters: Network) -> np.ndarray:
+    """The part of each node's volume that stays inside it."""
+    return np.maximum(clusters.volumes - row_sums.sums(clusters.matrix), 0)
+
+
+def densities(clusters: Network) -> tuple[float, float]:
+    """How many times chance the links inside the nodes weigh, and those between them."""
+    whole = clusters.volumes.sum()
+    kept, by_chance = inside(clusters).sum() / whole, np.sum((clusters.volumes / whole) ** 2)
+    return float(kept / by_chance), float(max(1 - kept, 0) / max(1 - by_chance, 1e-12))
+
+
+def merged(clusters: Network, count: int, *, while_gaining: bool = False) -> np.ndarray:
+    """Labels that join the nodes of a stored network into `count` clusters, greedily.
+
+    With `while_gaining`, it ends sooner if no merge adds to the evidence.
+    """
+    labels = np.arange(clusters.num_nodes, dtype=np.int32)
+    while clusters.num_nodes > count:
+        partners, gains = _best_partners(clusters)
+        possible = int(np.sum(gains > (0 if while_gaining else -np.inf)))
+        if not possible:
+            break
+        wanted = max(1, int(_ROUND * min(possible, clusters.num_nodes - count)))
+        moving = np.argsort(-gains, kind="stable")[:wanted]
+        moving = moving[~np.isin(partners[moving], moving)]
+        step = np.arange(clusters.num_nodes, dtype=np.int32)
+        step[moving] = partners[moving]
+        step = compacted(step)
+        labels, clusters = lifted(step, labels), contracted(clusters, step)
+    return labels
+
+
+def _best_partners(clusters: Network) -> tuple[np.ndarray, np.ndarray]:
+    """For each node, the larger neighbour that it would best join, and the gain in evidence.
+
+    A node without neighbours is offered the next larger node.
+    """
+    size, pairs = clusters.num_nodes, clusters.pairs()
+    by_volume = np.argsort(clusters.volumes, kind="stable")
+    rank = np.argsort(by_volume)
+    upward = rank[pairs.row] < rank[pairs.col]
+    lone = np.flatnonzero((clusters.lengths == 0) & (rank < size - 1))
+    small = np.r_[pairs.row[upward], lone]
+    large = np.r_[pairs.col[upward], by_volume[rank[lone] + 1]]
+    between = np.r_[pairs.data[upward], np.zeros(len(lone))]
+    if not len(small):
+        return rank, np.full(size, -np.inf)
+    parts = clusters.volumes, inside(clusters), clusters.sizes
+    volumes, kept, sizes = (part[small] + part[large] for part in parts)
+    alone = _worths(clusters, *parts)
+    gains = _worths(clusters, volumes, kept + 2 * between, sizes) - alone[small] - alone[large]
+    best, partners = np.full(size, -np.inf), np.zeros(size, np.int32)
+    np.maximum.at(best, small, gains)
+    chosen = gains == best[small]
+    partners[small[chosen]] = large[chosen]
+    return partners, best
+
+
+def _worths(whole: Network, volumes: np.ndarray, kept: np.ndarray, sizes: np.ndarray) -> np.ndarray:
+    """What clusters of these volumes, weights inside and sizes each add to the evidence."""
+    articles, by_chance = whole.sizes.sum(), volumes**2 / whole.volumes.sum()
+    leaving, leaving_by_chance = np.maximum(volumes - kept, 0), volumes - by_chance
+    surprise = rel_entr(kept, by_chance) + rel_entr(leaving, leaving_by_chance.clip(1e-300))
+    likelihood = np.where(kept > by_chance, surprise, 0) / (2 * whole.unit)
+    return likelihood + xlogy(sizes, sizes / articles) - np.log(articles) / 2

@@ -1,0 +1,141 @@
+"""The multilevel start: hard clusters for the descent to soften, and reruns that test them.
+
+    articles --coarsen--> cells --search the resolution--> a first cut
+                            |--rerun, with resampled links--> the reruns
+                            |--weight links by how often runs kept them, search again--> consensus
+    articles <--refine------'
+
+Small graphs skip the coarsening, and large ones the consensus.
+"""
+
+import functools
+from typing import NamedTuple
+
+import numpy as np
+
+from fuzzyjax.graph.compiled import in_threads
+from fuzzyjax.starts import resolution
+from fuzzyjax.starts.evidence import densities, merged
+from fuzzyjax.starts.journal import Journal
+from fuzzyjax.starts.louvain import local_moves, louvain, refined
+from fuzzyjax.starts.network import (
+    Network,
+    contracted,
+    grouped,
+    lifted,
+    resampled,
+    reweighted,
+    sums_by,
+)
+from fuzzyjax.starts.resolution import Cut, Trial
+
+# Coarsening ends at this many entries, or before it leaves fewer than this many cells of typical
+# volume for each cluster, or when a level has this share of the last one's nodes.
+_FEW_ENTRIES, _CELLS_PER_CLUSTER, _STALLED = 1_000_000, 4, 0.9
+# Reruns read about this many entries in all. So do the further runs of the consensus.
+_RERUN_ENTRIES, _MOST_RERUNS = 6_000_000, 8
+# A rerun with over this many times the clusters wanted is merged down.
+_FAR_TOO_MANY = 1.2
+# The further runs are at resolutions between these multiples of the first cut's.
+_CONSENSUS_RESOLUTIONS = (0.35, 1.4)
+# What remains of a link that no run kept inside a cluster.
+_CONSENSUS_FLOOR = 0.05
+
+
+class Start(NamedTuple):
+    """What the multilevel runs found.
+
+    Attributes:
+      labels: For each node, one of exactly the clusters wanted.
+      cells: For each node, its cell. It is empty if the nodes are the cells.
+      reruns: [runs, cells], the clusters that other seeds find on resampled links.
+      pieces: For each node, a small tight group that it is in. It may be empty likewise.
+      seed: That of the runs.
+    """
+
+    labels: np.ndarray
+    cells: np.ndarray
+    reruns: np.ndarray
+    pieces: np.ndarray
+    seed: int
+
+
+def multilevel_start(nodes: Network, count: int, journal: Journal) -> Start:
+    """`count` clusters of the nodes, none of them empty."""
+    network, cells, first = _coarsened(nodes, count, journal)
+    found = resolution.cut(network, count, first, journal, "trial")
+    runs = int(np.clip(_RERUN_ENTRIES // max(network.num_entries, 1), 1, _MOST_RERUNS))
+    rerun = functools.partial(_reruns, network, found.trial.resolution, count, runs)
+    reruns = journal.step("reruns", rerun)
+    if not network.is_large:
+        found = _consensus(network, count, found, reruns, journal)
+    if not len(cells):
+        pieces = found.trial.labels if nodes.is_large else cells
+        return Start(found.labels, cells, reruns, pieces, journal.seed)
+    refine = functools.partial(
+        refined,
+        nodes,
+        lifted(found.labels, cells),
+        _fitting_resolution(contracted(network, found.labels)),
+        keep_clusters=True,
+    )
+    pieces = lifted(found.trial.labels, cells) if nodes.is_large else cells
+    return Start(journal.step("refined", refine), cells, reruns, pieces, journal.seed)
+
+
+def _coarsened(nodes: Network, count: int, journal: Journal) -> tuple[Network, np.ndarray, Trial]:
+    """The network of cells, the cell of each node, and a first trial on the cells."""
+    network, cells, guess = nodes, np.zeros(0, np.int32), resolution.first_guess(count)
+    while True:
+        moves = functools.partial(local_moves, network, guess)
+        labels = journal.step(f"level of {network.num_nodes}", moves)
+        volumes = sums_by(labels, network.volumes)
+        if (
+            network.num_entries <= _FEW_ENTRIES
+            or volumes.sum() ** 2 / (volumes @ volumes) < _CELLS_PER_CLUSTER * count
+            or len(volumes) > _STALLED * network.num_nodes
+        ):
+            run = functools.partial(louvain, network, guess, first_level=labels)
+            return network, cells, Trial(guess, journal.step("first trial", run))
+        network, cells = grouped(network, labels), lifted(labels, cells) if len(cells) else labels
+
+
+def _reruns(
+    network: Network, at_resolution: float, count: int, runs: int, rng: np.random.Generator
+) -> np.ndarray:
+    def rerun(rng: np.random.Generator) -> np.ndarray:
+        labels = louvain(resampled(network, rng), at_resolution, rng)
+        if labels.max() + 1 > _FAR_TOO_MANY * count:
+            return lifted(merged(contracted(network, labels), count), labels)
+        return labels
+
+    return np.stack(in_threads(rerun, rng.spawn(runs)))
+
+
+def _consensus(
+    network: Network, count: int, found: Cut, reruns: np.ndarray, journal: Journal
+) -> Cut:
+    """The cut of a network whose links weigh as often as runs kept them inside a cluster.
+
+    This is ensemble clustering for graphs (Poulin and Théberge 2019), with whole runs.
+    """
+    centre, pairs = found.trial.resolution, network.pairs()
+    resolutions = centre * np.geomspace(*_CONSENSUS_RESOLUTIONS, len(reruns))
+
+    def further_runs(rng: np.random.Generator) -> np.ndarray:
+        jobs = zip(resolutions, rng.spawn(len(resolutions)), strict=True)
+        return np.stack(in_threads(lambda job: louvain(network, *job), jobs))
+
+    runs = [found.labels, *reruns, *journal.step("further runs", further_runs)]
+    kept = np.zeros(pairs.nnz, np.float32)
+    for labels in runs:
+        kept += labels[pairs.row] == labels[pairs.col]
+    agreed = reweighted(network, _CONSENSUS_FLOOR + (1 - _CONSENSUS_FLOOR) * kept / len(runs))
+    first = Trial(centre, journal.step("consensus", functools.partial(louvain, agreed, centre)))
+    return resolution.cut(agreed, count, first, journal, "consensus", judged_on=network)
+
+
+def _fitting_resolution(clusters: Network) -> float:
+    """The resolution at which modularity is the likelihood of these clusters (Newman 2016)."""
+    within, between = np.maximum(densities(clusters), 1e-9)
+    return float(within if within <= between else (within - between) / np.log(within / between))

@@ -1,0 +1,149 @@
+"""A graph whose nodes are articles or groups of them, and the making of coarser ones.
+
+Labels are int32 and count from 0. A node that takes no part has the label -1.
+"""
+
+from typing import NamedTuple
+
+import numpy as np
+import scipy.sparse
+
+from fuzzyjax.graph.compiled import arrays_of, in_threads, sorted_by
+from fuzzyjax.graph.csr import Csr
+from fuzzyjax.starts import kernels
+
+# From this many entries, threads share the work of one run, and runs are few and short.
+LARGE_ENTRIES = 3_000_000
+# A coarser network that might have more entries than this is not stored: see `grouped`.
+MOST_STORED_ENTRIES = 1 << 27
+_PIECE_ENTRIES = 1 << 20
+_UNGROUPED = (np.zeros(0, np.int64), np.zeros(0, np.int32), np.zeros(0, np.int32))
+
+
+class Network(NamedTuple):
+    """Nodes and the links between them.
+
+    Attributes:
+      matrix: The links. With `groups`, those of a finer network.
+      volumes: The weight of all links of each node's articles, also of those inside the node.
+      sizes: The articles in each node. A node without any takes no part.
+      lengths: The entries of `matrix` that belong to each node.
+      unit: The weight of one link between articles.
+      groups, salt: See `kernels.Links`.
+    """
+
+    matrix: Csr
+    volumes: np.ndarray
+    sizes: np.ndarray
+    lengths: np.ndarray
+    unit: float
+    groups: tuple[np.ndarray, np.ndarray, np.ndarray] = _UNGROUPED
+    salt: int = 0
+
+    @property
+    def num_nodes(self) -> int:
+        return len(self.volumes)
+
+    @property
+    def num_entries(self) -> int:
+        return self.matrix.num_entries
+
+    @property
+    def is_large(self) -> bool:
+        return self.num_entries >= LARGE_ENTRIES
+
+    @property
+    def is_stored(self) -> bool:
+        """Whether `matrix` has a row for each node."""
+        return not len(self.groups[0])
+
+    def links(self) -> kernels.Links:
+        return kernels.Links(*arrays_of(self.matrix), *self.groups, self.salt, self.unit)
+
+    def scratch(self, longest: int) -> kernels.Scratch:
+        """Work space for nodes of up to `longest` entries."""
+        room = longest + kernels.RUN
+        ends, keys, slots = np.empty((3, room), np.int32)
+        table = np.full(16 + 2 * min(8 * room, self.num_nodes), -1, np.int32)
+        stops = np.empty(kernels.RUN, np.int64)
+        return kernels.Scratch(ends, keys, np.empty(room), slots, stops, table)
+
+    def pairs(self) -> scipy.sparse.coo_array:
+        """The entries of a stored network, in their order."""
+        return self.matrix.rows(0, self.num_nodes).tocoo()
+
+
+def grouped(network: Network, labels: np.ndarray) -> Network:
+    """The network with one node for each label.
+
+    It is stored if it is sure to be small. Otherwise its nodes are lists of the finer rows, which
+    takes no memory, and on a noisy graph little more time.
+    """
+    coarser = _listed(network, labels)
+    return coarser if _most_entries(coarser).sum() > MOST_STORED_ENTRIES else _stored(coarser)
+
+
+def contracted(network: Network, labels: np.ndarray) -> Network:
+    """As `grouped`, but always stored."""
+    return _stored(_listed(network, labels))
+
+
+def resampled(network: Network, rng: np.random.Generator) -> Network:
+    """The network with each link between articles halved or raised by half, at random."""
+    return network._replace(salt=int(rng.integers(1, 2**62)))
+
+
+def reweighted(network: Network, factors: np.ndarray) -> Network:
+    """A stored network with each of its `pairs` scaled. Nodes keep the links inside them."""
+    pairs = network.pairs()
+    values = (pairs.data * factors).astype(np.float32)
+    lost = np.bincount(pairs.row, pairs.data - values, network.num_nodes)
+    matrix = network.matrix._replace(values=values)
+    return network._replace(matrix=matrix, volumes=np.maximum(network.volumes - lost, 0))
+
+
+def sums_by(labels: np.ndarray, values: np.ndarray | None = None) -> np.ndarray:
+    """The sum of the values for each label, or the count."""
+    return np.bincount(labels + 1, values)[1:]
+
+
+def compacted(labels: np.ndarray) -> np.ndarray:
+    """The labels renumbered from 0 without gaps."""
+    return lifted(np.cumsum(sums_by(labels) > 0, dtype=np.int32) - 1, labels)
+
+
+def lifted(values: np.ndarray, labels: np.ndarray) -> np.ndarray:
+    """`values[labels]`, and -1 for the label -1."""
+    return np.append(values, values.dtype.type(-1))[labels]
+
+
+def _listed(network: Network, labels: np.ndarray) -> Network:
+    node_of_row = labels if network.is_stored else lifted(labels, network.groups[2])
+    bounds = np.r_[0, np.cumsum(sums_by(node_of_row))]
+    return network._replace(
+        volumes=sums_by(labels, network.volumes),
+        sizes=sums_by(labels, network.sizes),
+        lengths=sums_by(labels, network.lengths).astype(np.int64),
+        groups=(bounds, sorted_by(node_of_row, bounds, int(bounds[-1])), node_of_row),
+    )
+
+
+def _most_entries(network: Network) -> np.ndarray:
+    return np.minimum(network.lengths, network.num_nodes)
+
+
+def _stored(network: Network) -> Network:
+    links, most = network.links(), _most_entries(network)
+    lengths = np.zeros(network.num_nodes, np.int64)
+
+    def rows(nodes: np.ndarray) -> tuple[np.ndarray, np.ndarray]:
+        room, scratch = most[nodes].sum(), network.scratch(int(network.lengths[nodes].max()))
+        indices, values = np.empty(room, np.int32), np.empty(room, np.float32)
+        count = kernels.contract(links, nodes, scratch, lengths, indices, values)
+        return indices[:count].copy(), values[:count].copy()
+
+    cuts = np.flatnonzero(np.diff(np.cumsum(network.lengths) // _PIECE_ENTRIES)) + 1
+    pieces = in_threads(rows, np.split(np.arange(network.num_nodes, dtype=np.int32), cuts))
+    indices, values = (np.concatenate(parts) for parts in zip(*pieces, strict=True))
+    matrix = Csr(np.r_[0, np.cumsum(lengths)], indices, values, network.num_nodes)
+    return Network(matrix, network.volumes, network.sizes, lengths, network.unit)

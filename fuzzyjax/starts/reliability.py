@@ -1,0 +1,64 @@
+"""Which clusters can be relied on: those that come back, and that are one group."""
+
+import numpy as np
+import scipy.sparse
+
+from fuzzyjax.starts.evidence import densities
+from fuzzyjax.starts.louvain import louvain
+from fuzzyjax.starts.multilevel import Start
+from fuzzyjax.starts.network import Network, contracted, lifted, reweighted, sums_by
+
+# Groups are unrelated if they are linked under this many times as densely as different clusters.
+_RELATED = 1.5
+# Whatever the graph, groups above this share of chance are related, and those without links not.
+_RESOLUTIONS = (1e-6, 0.5)
+# A cluster is fragmented if its largest group has under this share of its articles.
+_MAIN_GROUP = 2 / 3
+
+
+def stability(labels: np.ndarray, count: int, sizes: np.ndarray, start: Start) -> np.ndarray:
+    """For each cluster, its best Jaccard index with a cluster of a rerun, averaged (Hennig 2007).
+
+    Where the reruns were on cells, each cell counts for the cluster that holds most of it.
+    """
+    if len(start.cells):
+        labels = _overlaps(start.cells, labels, sizes).argmax(axis=1)
+        sizes = sums_by(start.cells, sizes)
+    best = np.zeros((len(start.reruns), count))
+    for row, rerun in zip(best, start.reruns, strict=True):
+        shared = _overlaps(labels, rerun, sizes).tocoo()
+        either = shared.sum(axis=1)[shared.row] + shared.sum(axis=0)[shared.col] - shared.data
+        np.maximum.at(row, shared.row, shared.data / either)
+    return best.mean(axis=0)
+
+
+def split_by(nodes: Network, labels: np.ndarray, start: Start) -> tuple[Network, np.ndarray]:
+    """The stored network of the start's pieces, cut along the clusters, and the cluster of each."""
+    if not len(start.pieces):
+        return nodes, labels
+    taking_part, width = labels >= 0, int(labels.max()) + 1
+    keys = start.pieces[taking_part].astype(np.int64) * width + labels[taking_part]
+    distinct, numbers = np.unique(keys, return_inverse=True)
+    parts = np.full(len(labels), -1, np.int32)
+    parts[taking_part] = numbers
+    return contracted(nodes, parts), (distinct % width).astype(np.int32)
+
+
+def fragmented(network: Network, labels: np.ndarray, count: int) -> np.ndarray:
+    """For each cluster of a stored network, whether it is several unrelated groups."""
+    pairs, between = network.pairs(), densities(contracted(network, labels))[1]
+    apart = reweighted(network, labels[pairs.row] == labels[pairs.col])
+    apart = apart._replace(volumes=network.volumes)
+    at_resolution = float(np.clip(_RELATED * between, *_RESOLUTIONS))
+    groups = louvain(apart, at_resolution, np.random.default_rng(0))
+    largest, taking_part = np.zeros(count), labels >= 0
+    group_sizes = lifted(sums_by(groups, network.sizes), groups)
+    np.maximum.at(largest, labels[taking_part], group_sizes[taking_part])
+    sizes = np.bincount(labels[taking_part], network.sizes[taking_part], count)
+    return largest < _MAIN_GROUP * sizes
+
+
+def _overlaps(rows: np.ndarray, columns: np.ndarray, sizes: np.ndarray) -> scipy.sparse.csr_array:
+    """The articles that each label of one partition shares with each label of another."""
+    both = (rows >= 0) & (columns >= 0)
+    return scipy.sparse.csr_array((sizes[both].astype(np.float64), (rows[both], columns[both])))
