@@ -17,7 +17,7 @@ from fuzzyjax.analysis.lookup import shorten
 from fuzzyjax.analysis.overview import labels_by_level
 from fuzzyjax.cli import inputs
 from fuzzyjax.data import options
-from fuzzyjax.data.files import delimited, tables
+from fuzzyjax.data.files import delimited, tables, workbooks
 from fuzzyjax.data.files.decoding import File
 from fuzzyjax.data.files.paths import checked
 from fuzzyjax.errors import InputError
@@ -87,7 +87,8 @@ def _labels(
 
 def _rows(path: Path, encoding: str | None) -> list[dict[str, str]]:
     """The rows that are not blank, as text by the names of their columns."""
-    table = delimited.from_file(File(checked(path), encoding, warnings.warn), _is_header, None)
+    sheet = workbooks.sheets(File(checked(path), encoding, warnings.warn))[0]
+    table = delimited.from_file(sheet, _is_header, None)
     names = [str(name).strip().lower() for name in table.names or ()]
     if not _is_header(names):
         raise InputError(f"{path} needs a first row that names one column cluster and one label")

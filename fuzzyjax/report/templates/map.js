@@ -29,7 +29,7 @@ class ArticleMap {
     this.middle = [(left + right) / 2, (bottom + top) / 2];
     this.canvas.width = width * devicePixelRatio;
     this.canvas.height = height * devicePixelRatio;
-    this.draw();
+    this.paint(); // At once, as resizing has cleared the canvas.
   }
 
   /** Where a circle of the map is on the canvas. */
