@@ -27,7 +27,10 @@ def checked(
 
     values = weights.checked(matrix.data, place)
     result = scipy.sparse.csr_array((values, matrix.indices, matrix.indptr), shape=matrix.shape)
-    return result if result.has_sorted_indices else result.sorted_indices()
+    if not matrix.has_canonical_format:
+        return result.sorted_indices()
+    result.has_canonical_format = True  # Spares SciPy another pass over the entries.
+    return result
 
 
 def to_graph(source: Any) -> Graph:
@@ -89,6 +92,9 @@ def _is_symmetric(matrix: scipy.sparse.csr_array) -> bool:
 
     It takes an asymmetric matrix for a symmetric one with a probability below 2**-32.
     """
+    sum_of_rows = np.diff(matrix.indptr) @ np.arange(matrix.shape[0])
+    if matrix.indices.sum(dtype=np.int64) != sum_of_rows:
+        return False
     bits = np.ascontiguousarray(matrix.data).view(np.uint32).astype(np.uint64)
     exact = scipy.sparse.csr_array((bits, matrix.indices, matrix.indptr), shape=matrix.shape)
     probe = np.random.default_rng(0).integers(2**64, size=matrix.shape[0], dtype=np.uint64)

@@ -43,8 +43,13 @@ def names_both_ends(names: Sequence[str]) -> bool:
 
 def _ends_by_name(names: Sequence[str]) -> tuple[int, int] | None:
     # Beside a title or a year, cited_by is a count.
-    lists_articles = find(names).keys() & _DESCRIPTIVE - {"cited_by"}
+    lists_articles = _descriptions(names) - {"cited_by"}
     return _find_ends(names, _ENDS + (_ONE_END[:1] if lists_articles else _ONE_END))
+
+
+def _descriptions(names: Sequence[str]) -> set[str]:
+    """The fields of an article that a header has. In a table of edges, a source is no journal."""
+    return find([name for name in names if plain(name) != "source"]).keys() & _DESCRIPTIVE
 
 
 def _find_ends(names: Sequence[str], pairs: list[tuple[str, str]]) -> tuple[int, int] | None:
@@ -157,7 +162,7 @@ def has_networkx_weights(table: Table) -> bool:
 def _is_plain(table: Table) -> bool:
     """Whether the table is two ids, and then at most a weight or NetworkX's attributes."""
     names = [plain(name) for name in table.names or ()]
-    if find(names).keys() & _DESCRIPTIVE or {*names[:2]} & _QUANTITIES:
+    if _descriptions(names) or {*names[:2]} & _QUANTITIES:
         return False
     if table.width != 3:
         return has_networkx_weights(table) or table.width == 2

@@ -92,11 +92,16 @@ def recognise(cells: Sequence[str], sample: Iterable[Sequence[str]]) -> Header |
 def find(lines: Sequence[str]) -> tuple[int, str, Header] | None:
     """The index of the header among the first lines of a text, its delimiter, and the header."""
     filled = ((index, line) for index, line in enumerate(lines) if line.strip('\t,;|" '))
+    widths_above: set[tuple[str, int]] = set()
     for index, line in itertools.islice(filled, _TITLE_LINES):
         for delimiter in (mark for mark in "\t;,|" if mark in line):
             cells = layout.split(line.lstrip("#"), delimiter)
-            if header := recognise(cells, _sample(lines[index + 1 :], delimiter)):
+            is_row = (delimiter, len(cells)) in widths_above
+            header = recognise(cells, _sample(lines[index + 1 :], delimiter))
+            # Below a line that is just as wide, "title,year" is a link between two words.
+            if header and not (header.database == publication.OTHER and is_row):
                 return index, delimiter, header
+            widths_above.add((delimiter, len(cells)))
     return None
 
 

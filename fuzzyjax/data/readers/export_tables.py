@@ -20,6 +20,8 @@ from fuzzyjax.errors import InputError
 
 _SAMPLE_ROWS = 400
 _WHOLE_IDS = {"ut": re.compile(r"WOS:\w{15}"), "eid": re.compile(r"2-s2\.0-\d{10,}")}
+_SCOPUS_END = {"source": re.compile("Scopus"), "eid": _WHOLE_IDS["eid"]}
+_FLOATED = re.compile(r"(\d+)\.0")
 _SPOILT_ID = re.compile(rf"\d[.,]\d+E\+\d\d|{layout.SPREADSHEET_ERROR}")
 _STYLES = {publication.WOS: wos.parse, publication.SCOPUS: scopus.parse}
 # What bibliometrix's column DB says of a row.
@@ -102,7 +104,10 @@ def _aligned(place: str, header: Header, cells: list[str]) -> list[str]:
         # Scopus gives each funding text a cell, however many of them the header names.
         mended = cells[: funding[-1] + 1] + cells[funding[-1] + 1 + surplus :]
         row = dict(zip(names, mended, strict=True))
-        if row.get("source") == "Scopus" or _WHOLE_IDS["eid"].fullmatch(row.get("eid", "")):
+        signs = [
+            pattern.fullmatch(row[x].strip()) for x, pattern in _SCOPUS_END.items() if x in row
+        ]
+        if signs and all(signs):
             return mended
     row = dict(zip(names, cells, strict=False))
     is_short = any(
@@ -133,26 +138,36 @@ def _check_last_id(name: str, ids: list[tuple[str, str]]) -> None:
 def _publication(place: str, header: Header, cells: list[str]) -> Publication:
     values = dict(zip(header.names, cells, strict=False))
     fields = publication.select(values, header.known)
-    if _SPOILT_ID.fullmatch(fields.get("id", "")):
-        raise InputError(
-            f"{place}: the id {fields['id']} was rounded or lost by a spreadsheet; "
-            "format the column as text, mend it and export it again"
-        )
     database = _DATABASES.get(layout.plain(values.get("db", "")), header.database)
     if fields.get("journal") == publication.SCOPUS:
         database = fields.pop("journal")
-    if database == publication.DIMENSIONS and "authorsaffiliations" in values:
-        fields.setdefault(
-            "institutions", ";".join(_IN_BRACKETS.findall(values["authorsaffiliations"]))
-        )
-        fields["addresses"] = ";".join(
-            _IN_BRACKETS.findall(values.get("authorsrawaffiliation", ""))
-        )
-    references = publication.NO_REFERENCES
-    if "references" in fields:
-        is_bibliometrix = "db" in values or "sr" in values
-        usual = wos.parse if is_bibliometrix else _STYLES.get(database, lists.parse_id)
-        references = lists.split(fields["references"], usual, is_bibliometrix)
+    if database == publication.DIMENSIONS:
+        fields = _dimensions_places(values) | fields
+    _mend_ids(fields, database, place)
+    is_bibliometrix = "db" in values or "sr" in values
+    usual = wos.parse if is_bibliometrix else _STYLES.get(database, lists.parse_id)
+    references = lists.split(fields.get("references", ""), usual, is_bibliometrix)
     if database == publication.ICITE:
         references = references._replace(texts=[f"pmid:{text}" for text in references.texts])
     return publication.make(database, fields, place, references)
+
+
+def _mend_ids(fields: dict[str, str], database: str, place: str) -> None:
+    """Undoes what pandas and spreadsheets do to a column of numbers, if nothing was lost."""
+    for name in fields.keys() & {"id", "references"}:
+        text = fields[name]
+        if _SPOILT_ID.fullmatch(text):
+            raise InputError(
+                f"{place}: the id {text} was rounded or lost by a spreadsheet; "
+                "format the column as text, mend it and export it again"
+            )
+        is_pmid = name == "id" and database in (publication.ICITE, publication.PUBMED)
+        if is_pmid or _FLOATED.fullmatch(text):
+            fields[name] = publication.whole_number(text) or text
+
+
+def _dimensions_places(values: dict[str, str]) -> dict[str, str]:
+    """Dimensions puts each author's institutions, and addresses, in brackets after the name."""
+    columns = {"institutions": "authorsaffiliations", "addresses": "authorsrawaffiliation"}
+    found = {field: _IN_BRACKETS.findall(values.get(name, "")) for field, name in columns.items()}
+    return {field: ";".join(items) for field, items in found.items() if items}

@@ -1,6 +1,7 @@
 """A record of a bibliographic database, in the one form that every such format is read into."""
 
 import re
+import unicodedata
 from collections.abc import Iterable, Iterator, Mapping
 from typing import NamedTuple
 
@@ -25,9 +26,12 @@ _REMEDIES = {
     ICITE: "In iCite, include the column references.",
 }
 
-# A spreadsheet may have grouped the thousands.
-_YEAR = re.compile(r"\b(\d)[,.' ]?(\d{3})\b")
-_COUNT = re.compile(r"(\d{1,9}|\d{1,3}(?:[,.' ]\d{3}){1,2})(?:[.,]0)?")
+_YEAR = re.compile(r"\b\d{4}\b", re.A)
+# A spreadsheet may have grouped the thousands, or written a whole number as a fraction.
+_GROUPED = re.compile(r"\d{1,3}(?:[,.' ]\d{3})+", re.A)
+_FRACTION = re.compile(r"\d{1,15}(?:[.,]\d+)?(?:E\+?0?\d)?", re.A | re.I)
+_MAX_COUNT_DIGITS = 9
+_TOTAL = re.compile(r"(?:grand )?(?:total|sum|summe|gesamt):?", re.I)
 _EID = re.compile(r"2-s2\.0-\d+")
 _FIRST_PAGE = re.compile(r"[^-\u2013]*")
 # "Li X., Wu Y." is a list, and "Li, X." is not.
@@ -59,7 +63,7 @@ def select(values: Mapping[str, str], names: Mapping[str, list[str]]) -> dict[st
     for field, choices in names.items():
         for name in choices:
             text = values.get(name)
-            if text and (text := " ".join(text.split())) and not _is_placeholder(text):
+            if text and (text := _one_line(text)) and not _is_placeholder(text):
                 fields[field] = text
                 break
     return fields
@@ -71,20 +75,21 @@ def make(
     """The publication with `fields` in their standard form. `place` names it in a refusal."""
     if "id" not in fields and (eid := _EID.search(fields.get("link", ""))):
         fields["id"] = eid[0]
-    if not fields.keys() & {"id", "doi", "title"}:
+    if not _is_identified(fields):
         raise InputError(
             f"{place}: the record has no id, DOI or title to identify it. "
-            "Export the full records again."
+            "Remove it if it is a row of totals, or export the full records again."
         )
-    year = _YEAR.search(fields.get("year", ""))
+    year = _YEAR.search(whole_number(fields.get("year", "")) or fields.get("year", ""))
     kind = fields.get("type", "").lower()
     is_flagged = fields.get("retracted", "").lower() in columns.YES
     standard = {
-        "year": year[1] + year[2] if year else "",
+        "year": year[0] if year else "",
         "doi": next(iter(find_dois(fields.get("doi", ""))), ""),
         "page": _FIRST_PAGE.findall(fields.get("page", ""))[0],
         "authors": _authors(fields.get("authors", ""), database),
         "keywords": _joined(fields.get("keywords", "").split("|")),
+        "pmid": whole_number(fields.get("pmid", "")) or "",
         "cited_by": _count(fields.get("cited_by", "")),
         "num_references": _count(fields.get("num_references", "")),
         "retracted": "true" if is_flagged or kind == "retracted" or "retracted pub" in kind else "",
@@ -106,13 +111,34 @@ def at_least_one(name: str, publications: Iterable[Publication]) -> Iterator[Pub
         raise InputError(f"{name}: the export holds no records. Export them again.")
 
 
+def _one_line(text: str) -> str:
+    return text.strip() if text.isprintable() and "  " not in text else " ".join(text.split())
+
+
 def _is_placeholder(text: str) -> bool:
     return text == columns.MISSING or (text[0] == "[" and text.lower() in _PLACEHOLDERS)
 
 
+def whole_number(text: str) -> str | None:
+    """The digits of a whole number, however a spreadsheet has formatted it."""
+    text = unicodedata.normalize("NFKC", text)
+    if text.isascii() and text.isdecimal():
+        return text
+    if _GROUPED.fullmatch(text):
+        return re.sub(r"\D", "", text)
+    if _FRACTION.fullmatch(text) and (value := float(text.replace(",", "."))).is_integer():
+        return str(int(value))
+    return None
+
+
 def _count(text: str) -> str:
-    found = _COUNT.fullmatch(text)
-    return re.sub(r"\D", "", found[1]) if found else ""
+    digits = whole_number(text) or ""
+    return digits if len(digits) <= _MAX_COUNT_DIGITS else ""
+
+
+def _is_identified(fields: dict[str, str]) -> bool:
+    names = [fields[name] for name in ("id", "doi", "title") if name in fields]
+    return any(re.search(r"\w", name) and not _TOTAL.fullmatch(name) for name in names)
 
 
 def _joined(items: Iterable[str]) -> str:

@@ -10,7 +10,7 @@ from fuzzyjax.data.readers.records import Source, Workspace
 from fuzzyjax.errors import InputError
 
 _START = re.compile(r"^PMID- \d+\s*\n[A-Z ]{4}- ", re.M)
-_TAG = re.compile(r"([A-Z][A-Z0-9 ]{3})-(?: |$)")
+_TAG = re.compile(r"([A-Z][A-Z0-9\s]{3})[-\u2013](?:\s|$)")
 _LISTS = ("FAU", "AU", "CN", "AD", "OT", "MH", "PT", "LA")
 _NAMES = columns.names(
     id="PMID",

@@ -11,7 +11,7 @@ from fuzzyjax.data.readers.references import lists, scopus
 from fuzzyjax.errors import InputError
 
 _START = re.compile(r"^[ \t]*TY {1,2}- ", re.M)
-_TAG = re.compile(r"([A-Z][A-Z0-9]) {1,2}-(?: |$)")
+_TAG = re.compile(r"([A-Z][A-Z0-9])\s{1,2}[-\u2013](?:\s|$)")
 # Web of Science and Scopus leave out the line end after some fields.
 _JOINED_TAG = re.compile(r"(?<=\S)(?=[A-Z][A-Z0-9]  - )")
 _TIMES_CITED = re.compile(r"(?:Cited By|Times Cited in Web of Science[\w ]*) ?: *(\d+)", re.I)

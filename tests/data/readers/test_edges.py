@@ -57,6 +57,8 @@ def test_legacy_code_pages(write, pairs):
         "# Nodes: 3 Edges: 2\n# FromNodeId\tToNodeId\n1\t2\n% a remark\n2\t3\n",
         "Directed graph with two edges\n1\t2\n2\t3\n",
         "u,v\n1,2\n2,3\n",
+        "source,sink\n1,2\n2,3\n",
+        "pmid,references\n1,2\n2,3\n",
         "1 2 {}\n2 3 {}\n",
         "1 2 {'weight': 1}\n2 3 {'weight': 1.0}\n",
         "source,target\n1,2.0\n2,3.0\n",
@@ -74,6 +76,7 @@ def test_lists_of_numbers(text, write, pairs):
         [("1.0", "1"), ("1", "1e5"), ("01", "100000")],
         [("#a", "b"), ("b", "#c"), ("#c", "d")],
         [("a", "b"), ("from", "to"), ("b", "c")],
+        [("moss", "title"), ("title", "year"), ("year", "moss")],
         [("9" * 30, "-1"), ("0", "null")],
         [("'); DROP TABLE articles; --", "=1+1"), ("<b>", "x")],
     ],
@@ -84,7 +87,7 @@ def test_any_text_is_an_id(rows, write, pairs):
 
 
 def test_repeats_keep_the_largest_weight_and_all_is_accounted_for(write, pairs):
-    graph = load(write("1,2,1\n2,1,3\n1,2,2\n4,4,1\n2,5,0\n"))
+    graph = load(write("1,2,1\n2,1,3\n1,2,2\n4,4,1\n2,5,0\n"), sum_repeats=False)
     assert pairs(graph) == {("1", "2"): 3}
     assert (graph.ids.tolist(), graph.num_edges) == (["1", "2", "4", "5"], 1)
     assert graph.account["references"] == {
@@ -94,6 +97,46 @@ def test_repeats_keep_the_largest_weight_and_all_is_accounted_for(write, pairs):
         "repeated or mutual": 2,
         "kept as links": 1,
     }
+
+
+def test_repeats_give_a_warning_and_can_be_summed(write, pairs):
+    path = write("*Vertices 3\n*Edges\n1 2\n1 2\n2 1 3\n2 3\n")
+    with pytest.warns(ClusteringWarning, match="25% of the links are repeated.*--sum_repeats"):
+        assert pairs(load(path)) == {("1", "2"): 3, ("2", "3"): 1}
+    assert pairs(load(path, sum_repeats=True)) == {("1", "2"): 5, ("2", "3"): 1}
+    assert pairs(load(write("a,b\na,b\n"), sum_repeats=True)) == {("a", "b"): 2}
+
+
+def test_cited_by_is_the_citing_column(write):
+    graph = load(write("id,cited_by\nold,a\nold,b\n"), similarity="coupling")
+    assert graph.ids[graph.factor.rows(0, 3).tocoo().row].tolist() == ["a", "b"]
+
+
+@pytest.mark.parametrize(
+    ("text", "ids"),
+    [
+        ('"from","to"\n"a","b"\n"c",NA\n"d",NA\n', ["a", "b", "c", "d"]),
+        ('"from","to"\n1,2\nNA,3\n', ["1", "2", "3"]),
+        ('"from","to"\n"a","NA"\n"c",NA\n', ["NA", "a", "c"]),
+        ("W1,W2\nW1,W4285719527\nW3,https://openalex.org/W4285719527\n", ["W1", "W2", "W3"]),
+    ],
+)
+def test_a_missing_or_deleted_work_is_no_hub(text, ids, write):
+    graph = load(write(text))
+    assert (graph.ids.tolist(), graph.num_edges) == (ids, 1)
+
+
+def test_the_spellings_of_one_work_are_joined(write, pairs):
+    rows = "10.5555/A,10.5555/Only\nhttps://doi.org/10.5555/a,W1\nhttps://openalex.org/W1,W2\nx,X\n"
+    graph = load(write(rows), metadata=write("id,title\n10.5555/only,Joined\n", "a.csv"))
+    one = "https://openalex.org/W1"
+    assert set(pairs(graph)) == {
+        ("10.5555/A", "10.5555/Only"),
+        ("10.5555/A", one),
+        ("W2", one),
+        ("X", "x"),
+    }
+    assert graph.articles["title"].dropna().to_dict() == {"10.5555/Only": "Joined"}
 
 
 def test_columns_are_named_by_flags(write, pairs):

@@ -14,7 +14,7 @@ from fuzzyjax.errors import InputError
 
 BANNER = "%%MatrixMarket matrix coordinate real general\n"
 MTX = BANNER + "% a comment\n4 4 3\n1 2 0.5\n3 1 2\n2 3 0\n"
-DIMACS = "c a comment\np edge 4 2\nn 1 5\ne 1 2 0,5\n\nE 3 1 2\n"
+DIMACS = "c a comment\np edge 4 2\nn 1 5\nd 2 L2\nx p 0.5\ne 1 2 0,5\n\nE 3 1 2\n"
 PAJEK = """% a comment
 *Network example
 *VERTICES 4

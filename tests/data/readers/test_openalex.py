@@ -133,6 +133,51 @@ def test_snapshots(folder, suffix, manifest, key, write, pairs, tmp_path, large)
     }
 
 
+def test_the_words_of_an_abstract_do_not_decide_the_layout(write, tmp_path):
+    index = {"entities": [0], "results": [1], "files": [2]}
+    works = [
+        {"abstract_inverted_index": index} | work(k, k - 1, abstract_inverted_index=index)
+        for k in range(1, 5)
+    ]
+    for k in (0, 2):
+        write(json.dumps({"meta": {"count": 4}, "results": works[k : k + 2]}), f"pages/{k}.json")
+    assert load(tmp_path / "pages").num_edges == 3
+    with pytest.warns(ClusteringWarning, match="the query has 4 works, but the saved pages hold 2"):
+        load(tmp_path / "pages/0.json")
+    assert openalex_json.is_lines(File(write(lines(works)), None, print))
+
+
+def test_the_stale_copy_in_the_bucket_is_skipped(write, tmp_path):
+    write(lines(WORKS), "data/jsonl/works/updated_date=2026-01-01/part")
+    write(lines([work(50)]), "legacy-data/works/updated_date=2025-01-01/part")
+    assert load(tmp_path).num_nodes == len(WORKS)
+
+
+@pytest.mark.parametrize("save", [lines, parquet])
+def test_what_the_report_needs_is_kept_and_xpac_can_be_dropped(save, write):
+    institutions = [{"display_name": "Slate", "country_code": "GB"}]
+    author = {"raw_author_name": "A", "countries": ["KR"], "institutions": institutions}
+    known = {
+        "doi": "https://doi.org/10.5555/A",
+        "cited_by_count": 1200,
+        "authorships": [author] * 2,
+    }
+    works = [work(k, 1, is_xpac=k == 3, **known) for k in (1, 2, 3)]
+    articles = load(write(save(works)), drop_xpac=True).articles
+    found = articles.iloc[0][["doi", "cited_by", "institutions", "countries"]].tolist()
+    assert found == ["10.5555/a", 1200, "Slate", "United Kingdom; South Korea"]
+    assert articles["excluded"].notna().tolist() == [False, False, True]
+
+
+def test_the_websites_short_columns_and_rs_missing_values(write):
+    text = "Title,Author,Work ID,Source,Retracted\n"
+    text += "Moss,A|B,W1,J,Is retracted\nMills,C,W2,NA,Isn't retracted\n"
+    with pytest.warns(ClusteringWarning, match="no references"):
+        articles = load(write(text), drop_retracted=True).articles
+    assert articles.count().to_dict() == {"title": 2, "authors": 2, "journal": 1, "excluded": 1}
+    assert articles.loc["W1", "authors"] == "A; B"
+
+
 def test_parquet_parts_whose_schemas_differ(write, pairs):
     first = work(1, 2, keywords=["plain"], primary_location={"other": 1})
     second = work(2, 3, keywords=[{"display_name": "Nested"}])

@@ -104,6 +104,10 @@ LAYOUTS = {
     "semicolons": spreadsheet(cells(RECORDS), delimiter=";"),
     "other order": spreadsheet(cells(RECORDS, TAGS[::-1])),
     "long names": spreadsheet([[LONG_NAMES.get(x, x) for x in TAGS], *cells(RECORDS)[1:]]),
+    "a comma in a name": spreadsheet(
+        [[*row, "Times Cited, All" * (row == TAGS)] for row in cells(RECORDS)]
+    ),
+    "bibliometrix": spreadsheet(cells(RECORDS)).replace("BOOK; ", "BOOK;").replace("P11; ", "P11;"),
     "lower case": spreadsheet([[tag.lower() for tag in TAGS], *cells(RECORDS)[1:]]),
     "title and empty rows": "My search\t\t\n\t\t\n" + tabbed(RECORDS, "\n\t\t\n"),
     "line break in a cell": spreadsheet(cells(RECORDS), delimiter="\t").replace("s, a", "s,\na"),
@@ -179,6 +183,15 @@ def test_spellings_of_a_reference_match(link, links, reference):
 )
 def test_other_works_do_not_match(link, links, reference):
     assert ("X0", A) not in links(link(plain([RECORDS[0], *citing(reference)])))
+
+
+def test_references_that_lack_an_article_number_or_mangle_a_particle(link, links):
+    numbered = RECORDS[1] | {"J9": "J TWO"}
+    others = citing(
+        "Beta B, 2002, J TWO, V8", "van AA, 2001, J ONE, V7, P11", "Beta B, 2002, J X, V8"
+    )
+    found = links(link(plain([RECORDS[0], numbered, *others])))
+    assert found[-3:-1] == [("X0", B), ("X1", A)] and found[-1][1] != B
 
 
 def test_a_doi_on_two_records_needs_the_key(link, links):

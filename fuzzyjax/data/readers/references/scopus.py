@@ -5,6 +5,7 @@ To 2025: Quillon A.B., Tesmer G., Title, Source, 10, 2, pp. 100-110, (2015)
 Since:   Quillon A.B.; Tesmer G., Title, Source, 10, pp. 100-110, (2015)
 """
 
+import functools
 import itertools
 import re
 
@@ -17,6 +18,8 @@ _AUTHOR = rf"{_SURNAME},? {_INITIALS}(?:,? (?:Jr\.?|JR\.?|II+))?"
 _AUTHORS = re.compile(rf"({_AUTHOR})(?:[,;] | (?=\(\d))(?:{_AUTHOR}[,;] )*+(?:(?i:et al)\.?, )?")
 _LONE_AUTHOR = re.compile(rf"{_AUTHOR}|(?i:et al)\.?")
 _BETWEEN = re.compile(r";(?!2-[\dA-Za-z#]\b|2\b)\s*")
+# After the year, or between a page and an author. Most references end so, and it is quick to find.
+_SURE_END = re.compile(r";(?:(?<=\d{4}\);)|(?<=\d;)(?= ?[^\s,;]++, [A-Z]\.))\s*")
 _YEAR = re.compile(r"\((1[5-9]\d\d|20\d\d)(?<!\S.{5})[a-z]?\)")
 _PAGE = re.compile(r"(?:pp?\.|art(?:\.|icle)?(?: no\.?)?) ?([a-z]{0,4}\d+)", re.I)
 _VOLUME = re.compile(r"([A-Z]{0,3}[- ]?\d+)(?:-\d+)?(?: ?[A-Z]| [A-Z]{2,5})?(?: \(.*\))?\.?")
@@ -27,16 +30,27 @@ _MAX_AUTHOR_LENGTH = 60
 
 def split(cell: str) -> list[str]:
     """The references in a cell. A ";" can also stand between authors, or in a title or a DOI."""
+    references: list[str] = []
+    for chunk in _SURE_END.split(cell):
+        references += _split_further(chunk) if ";" in chunk else [chunk]
+    return references
+
+
+@functools.lru_cache(maxsize=1 << 16)
+def _split_further(chunk: str) -> tuple[str, ...]:
+    """The references in a text that has no `_SURE_END`."""
+    if (authors := _AUTHORS.match(chunk)) and ";" not in chunk[authors.end() :]:
+        return (chunk,)
     references: list[list[str]] = []
     is_author = has_year = False
-    for piece in filter(None, _BETWEEN.split(cell)):
+    for piece in filter(None, _BETWEEN.split(chunk)):
         if is_author or (references and not has_year and _continues(references[-1], piece)):
             references[-1].append(piece)
         else:
             references.append([piece])
         is_author = len(piece) < _MAX_AUTHOR_LENGTH and bool(_LONE_AUTHOR.fullmatch(piece))
         has_year = not is_author and bool(piece.endswith(")") or _YEAR.search(piece))
-    return ["; ".join(pieces) for pieces in references]
+    return tuple("; ".join(pieces) for pieces in references)
 
 
 def _continues(reference: list[str], piece: str) -> bool:
