@@ -1,14 +1,12 @@
-"""Speed and memory beside SciPy, igraph and NetworKit. The last two need the benchmark extra."""
+"""Time and memory beside igraph, NetworKit and SciPy. The first two need the benchmark extra."""
 
 from experiments import speed
 
 RUN = speed.run
 SETTINGS = {
-    "scale": (1.0, "The graph's share of 698,135 nodes and 4,590,190 edges."),
-    "clusters": (
-        ["2", "16", "64"],
-        "The numbers of clusters. The part growth takes the first two.",
-    ),
-    "parts": (["steps", "kernels", "answer", "growth"], "The tables to measure."),
-    "graphs": ("", "A folder in which generated graphs are kept. Default: the output folder."),
+    "graphs": ("", "A folder whose subfolders hold edges.tsv(.gz), and perhaps labels.tsv(.gz)."),
+    "least_nodes": (20_000, "Smaller graphs in that folder are not timed."),
+    "scale": (1.0, "The generated graphs' share of 698,135 nodes and 4,590,190 edges."),
+    "clusters": (["16", "256", "2000"], "The numbers of clusters."),
+    "parts": (["real", "generated", "demo"], f"The tables, of {', '.join(speed.PARTS)}."),
 }

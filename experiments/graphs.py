@@ -19,6 +19,8 @@ from fuzzyjax.errors import InputError
 _PLANTED = {"wos": (*synthetic.WOS_SIZE, 16), "openalex": (*synthetic.OPENALEX_SIZE, 2)}
 _LEAST_NODES = 1000
 
+LABELS = "labels.npy"
+
 
 class Generated(NamedTuple):
     """A prepared graph whose clusters are known.
@@ -64,7 +66,7 @@ def _kept(
     if not (home / "facts.json").exists():
         _make(*generate(), home)
     facts = json.loads((home / "facts.json").read_text())
-    return Generated(home / "graph", np.load(home / "labels.npy", mmap_mode="r"), facts)
+    return Generated(home / "graph", np.load(home / LABELS, mmap_mode="r"), facts)
 
 
 def _edges(kind: str, scale: float) -> tuple[Iterator[synthetic.Edges], np.ndarray]:
@@ -89,7 +91,7 @@ def _make(blocks: Iterator[synthetic.Edges], labels: np.ndarray, home: Path) -> 
     finally:
         shutil.rmtree(edges)
     graph = load(home / "graph")
-    np.save(home / "labels.npy", labels[pa.array(graph.ids).cast(pa.int32()).to_numpy()])
+    np.save(home / LABELS, labels[pa.array(graph.ids).cast(pa.int32()).to_numpy()])
     facts = {
         "nodes": graph.num_nodes,
         "edges": graph.num_edges,

@@ -2,6 +2,7 @@
 
 import time
 from collections.abc import Callable
+from pathlib import Path
 from typing import Any
 
 import jax
@@ -11,7 +12,44 @@ import scipy.sparse
 from jax.experimental import sparse as jax_sparse
 
 import fuzzyjax
+from experiments.record import Row
+from fuzzyjax import solvers
 from fuzzyjax.optimality.projection import project
+
+_STEP_TIMES_NODES = 0.007  # The paper's 1e-8, at 698,135 nodes.
+_TIMED_STEPS = 5
+
+
+def row(matrix_file: Path, count: int) -> Row:
+    """Milliseconds for each candidate of the product and of the projection."""
+    matrix, x = _inputs(matrix_file, count)
+    return {"C": count} | products(matrix, x) | projections(4 * x)
+
+
+def our_step_ms(matrix_file: Path, count: int) -> float:
+    """A GPA step inside the solver's loop."""
+    matrix, x = _inputs(matrix_file, count)
+    objective = solvers.Paper(fuzzyjax.as_similarity(matrix))
+    point = jax.jit(solvers.evaluate)(objective, x - 1 / count)
+    state = solvers.gpa.init(objective, point, _STEP_TIMES_NODES / len(x))
+    run = jax.jit(solvers.run, static_argnums=0)
+    arguments = solvers.gpa, objective, state, _TIMED_STEPS, 0.0
+    steps = int(run(*arguments).steps)
+    return median_ms(run, *arguments) / max(steps, 1)
+
+
+def scipy_step_ms(matrix_file: Path, count: int) -> float:
+    """The same step in SciPy and NumPy."""
+    matrix, x = _inputs(matrix_file, count)
+    matrix += scipy.sparse.eye_array(len(x), dtype=np.float32, format="csr")
+    return median_ms(scipy_step, matrix, x, _STEP_TIMES_NODES / len(x))
+
+
+def _inputs(matrix_file: Path, count: int) -> tuple[scipy.sparse.csr_array, np.ndarray]:
+    """The adjacency matrix, and random memberships."""
+    matrix = scipy.sparse.load_npz(matrix_file)
+    x = np.random.default_rng(0).random((matrix.shape[0], count), np.float32)
+    return matrix, x / x.sum(1, keepdims=True)
 
 
 def median_ms(function: Callable[..., Any], *arguments: Any, repeats: int = 3) -> float:

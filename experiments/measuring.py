@@ -28,12 +28,13 @@ def _measure(
 ) -> Measured:
     start = time.perf_counter()
     value = function(*arguments, **options)
-    return Measured(value, time.perf_counter() - start, _peak_bytes() / 2**30)
+    return Measured(value, time.perf_counter() - start, peak_gib())
 
 
-def _peak_bytes() -> int:
+def peak_gib() -> float:
+    """The most resident memory that this process has had, with the mapped pages of files."""
     if sys.platform == "linux":
         # Linux's ru_maxrss would include the peak of the parent process.
         status = Path("/proc/self/status").read_text()
-        return 1024 * int(status.split("VmHWM:")[1].split()[0])
-    return resource.getrusage(resource.RUSAGE_SELF).ru_maxrss
+        return int(status.split("VmHWM:")[1].split()[0]) / 2**20
+    return resource.getrusage(resource.RUSAGE_SELF).ru_maxrss / 2**30

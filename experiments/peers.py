@@ -1,6 +1,7 @@
 """The hard clusterings that we compare with. They come with the `benchmark` extra."""
 
 import importlib
+import os
 import random
 from types import ModuleType
 from typing import Any
@@ -11,18 +12,12 @@ import scipy.sparse
 from fuzzyjax import InputError
 
 
-class MissingPeerError(InputError):
-    """A package of the benchmark extra is not installed."""
-
-
 def required(name: str) -> ModuleType:
     """A peer's module."""
     try:
         return importlib.import_module(name)
     except ImportError:
-        raise MissingPeerError(
-            f'this needs {name}; install it with pip install ".[benchmark]"'
-        ) from None
+        raise InputError(f'this needs {name}; install it with pip install ".[benchmark]"') from None
 
 
 def to_igraph(matrix: scipy.sparse.csr_array) -> Any:
@@ -62,16 +57,23 @@ def tuned_leiden(graph: Any, num_clusters: int, seed: int) -> np.ndarray:
     return min(tried, key=lambda pair: pair[0])[1]
 
 
+def one_hot(labels: np.ndarray) -> np.ndarray:
+    """Hard labels as N x C memberships."""
+    return np.eye(max(2, labels.max() + 1), dtype=np.float32)[labels]
+
+
 def softened(matrix: scipy.sparse.csr_array, labels: np.ndarray) -> np.ndarray:
     """Hard labels averaged over each node and its neighbours."""
-    hard = np.eye(max(2, labels.max() + 1), dtype=np.float32)[labels]
+    hard = one_hot(labels)
     votes = matrix @ hard + hard
     return votes / votes.sum(1, keepdims=True)
 
 
-def plm(graph: Any) -> np.ndarray:
-    """NetworKit's parallel Louvain method."""
-    method = required("networkit").community.PLM(graph)
+def plm(graph: Any, resolution: float) -> np.ndarray:
+    """NetworKit's parallel Louvain method, on every core."""
+    networkit = required("networkit")
+    networkit.setNumberOfThreads(os.cpu_count())
+    method = networkit.community.PLM(graph, gamma=resolution)
     method.run()
     return np.array(method.getPartition().getVector())
 

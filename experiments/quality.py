@@ -1,37 +1,63 @@
 """How well each method finds known clusters, given their number."""
 
+import itertools
 import warnings
+from collections.abc import Callable, Sequence
 from pathlib import Path
-from typing import Any
+from typing import Any, NamedTuple
 
 import numpy as np
 from scipy.optimize import linear_sum_assignment
 
 import fuzzyjax
-from experiments import labelled, peers
+from experiments import agreement, labelled, peers
 from experiments.labelled import Labelled
-from experiments.record import Record
-from fuzzyjax import measures
+from experiments.record import Record, Row
+from fuzzyjax import Result, measures
 
-_TITLES = {
-    "partition": "NMI with one label a node (higher is better)",
-    "cover": "Overlapping NMI, in every cluster at half the strongest or more (higher is better)",
-    "memberships": "Mean total variation from the true memberships (lower is better)",
-}
+# Up to this many memberships, the paper's model takes seconds.
+_PAPER_MEMBERSHIPS = 100_000
 
 
-def run(out: Path, *, graphs: str, generated: bool, seeds: int, scale: float) -> None:
+class Runs(NamedTuple):
+    """One graph's clusterings: with each seed, but for the paper's model, which has at most one."""
+
+    case: Labelled
+    walk: list[Result]
+    paper: list[Result]
+    leiden: list[np.ndarray]
+    tuned: list[np.ndarray]
+
+
+def run(
+    out: Path, *, graphs: str, coupling: list[str], generated: bool, seeds: int, scale: float
+) -> None:
     peers.required("igraph")
+    if seeds < 2:
+        raise fuzzyjax.InputError(f"seeds is {seeds}; agreement needs at least 2")
     record = Record(out)
     record.note(f"Default options and the true number of clusters. Means of {seeds} seeds.")
     cases = [*(labelled.from_folder(Path(graphs)) if graphs else ())]
     cases += labelled.planted(scale) if generated else ()
-    for case in cases:
-        if isinstance(case, str):
-            record.note(case)
-    for kind, title in _TITLES.items():
-        if chosen := [x for x in cases if isinstance(x, Labelled) and x.kind == kind]:
-            record.table(title, [_row(case, seeds) for case in chosen])
+    if skipped := [case.name for case in cases if case.kind == "unlabelled"]:
+        record.note(f"Skipped, with no labels or too many classes: {', '.join(skipped)}.")
+
+    def runs_of(kind: str) -> list[Runs]:
+        return [_runs(case, range(seeds)) for case in cases if case.kind == kind]
+
+    with warnings.catch_warnings():
+        warnings.simplefilter("ignore", fuzzyjax.ClusteringWarning)
+        partitions = runs_of("partition")
+        record.table("One label a node", [_partition_row(runs) for runs in partitions])
+        record.table("Two levels in one fit", _level_rows(partitions))
+        covers = [_soft_row(runs, _overlapping_nmi) for runs in runs_of("cover")]
+        record.table("Overlapping NMI", covers)
+        errors = [_soft_row(runs, total_variation) for runs in runs_of("memberships")]
+        record.table("Mean total variation from the true memberships", errors)
+        rows = [agreement.row(runs.case.name, runs.walk, runs.tuned) for runs in partitions]
+        rows += [agreement.coupling_row(Path(path), seeds) for path in coupling]
+        rows += agreement.generated_rows(seeds) if generated else []
+        record.table("Agreement between seeds, and stability", rows)
 
 
 def total_variation(x: np.ndarray, truth: np.ndarray) -> float:
@@ -42,34 +68,71 @@ def total_variation(x: np.ndarray, truth: np.ndarray) -> float:
     return float(costs[linear_sum_assignment(costs)].sum() / 2)
 
 
-def _row(case: Labelled, seeds: int) -> dict[str, Any]:
-    runs = [_methods(case, seed) for seed in range(seeds)]
-    scores = {name: np.mean([_score(case, run[name]) for run in runs]) for name in runs[0]}
-    if case.kind == "partition":
-        scores["walk / tuned"] = scores["walk"] / scores["tuned Leiden"]
-    return {"graph": case.name, "nodes": len(case.truth), "C": case.truth.shape[1], **scores}
+def _overlapping_nmi(x: np.ndarray, truth: np.ndarray) -> float:
+    return measures.overlapping_nmi(measures.cover(x), truth)
 
 
-def _methods(case: Labelled, seed: int) -> dict[str, np.ndarray]:
-    count, graph = case.truth.shape[1], peers.to_igraph(case.matrix)
-    with warnings.catch_warnings():
-        warnings.simplefilter("ignore", fuzzyjax.ClusteringWarning)
-        ours = {
-            model: fuzzyjax.fit(case.matrix, count, model=model, seed=seed).memberships
-            for model in ("walk", "paper")
-        }
-    plain, tuned = peers.leiden(graph, seed), peers.tuned_leiden(graph, count, seed)
-    hard = {
-        name: np.eye(max(2, labels.max() + 1), dtype=np.float32)[labels]
-        for name, labels in (("Leiden", plain), ("tuned Leiden", tuned))
-    }
-    return ours | hard | {"softened Leiden": peers.softened(case.matrix, tuned)}
+def _runs(case: Labelled, chosen_seeds: range) -> Runs:
+    count, graph = case.num_clusters, peers.to_igraph(case.matrix)
+    is_small = case.truth.size <= _PAPER_MEMBERSHIPS
+    return Runs(
+        case=case,
+        walk=[fuzzyjax.fit(case.matrix, count, seed=seed) for seed in chosen_seeds],
+        paper=[fuzzyjax.fit(case.matrix, count, model="paper")] if is_small else [],
+        leiden=[peers.leiden(graph, seed) for seed in chosen_seeds],
+        tuned=[peers.tuned_leiden(graph, count, seed) for seed in chosen_seeds],
+    )
 
 
-def _score(case: Labelled, x: np.ndarray) -> float:
-    if case.kind == "memberships":
-        return total_variation(x, case.truth)
-    if case.kind == "cover":
-        return measures.overlapping_nmi(measures.cover(x), case.truth)
+def _heading(case: Labelled) -> Row:
+    return {"graph": case.name, "nodes": len(case.truth), "C": case.num_clusters}
+
+
+def _mean(values: Sequence[float]) -> float | None:
+    return float(np.mean(values)) if values else None
+
+
+def _hard_score(measure: Callable[..., float], case: Labelled, runs: Sequence[Any]) -> Any:
+    """The mean over results or arrays of labels. All unplaced nodes count as one cluster."""
     known = case.truth.any(1)
-    return measures.nmi(x[known], case.truth[known].argmax(1))
+    labels = [run.labels if isinstance(run, Result) else run for run in runs]
+    return _mean([measure(x[known] + 1, case.truth[known].argmax(1)) for x in labels])
+
+
+def _beside_tuned(runs: Runs, ours: Sequence[Result]) -> Row:
+    nmi, tuned_nmi = (_hard_score(measures.nmi, runs.case, x) for x in (ours, runs.tuned))
+    ari, tuned_ari = (_hard_score(measures.ari, runs.case, x) for x in (ours, runs.tuned))
+    scores = {"NMI": nmi, "tuned NMI": tuned_nmi, "ratio": nmi / tuned_nmi}
+    return _heading(runs.case) | scores | {"ARI": ari, "tuned ARI": tuned_ari}
+
+
+def _partition_row(runs: Runs) -> Row:
+    return _beside_tuned(runs, runs.walk) | {
+        "Leiden NMI": _hard_score(measures.nmi, runs.case, runs.leiden),
+        "paper's model NMI": _hard_score(measures.nmi, runs.case, runs.paper),
+    }
+
+
+def _level_rows(partitions: list[Runs]) -> list[Row]:
+    """Fits both levels of each hierarchy at once. Leiden is tuned for each level alone."""
+    rows = []
+    for pair in itertools.pairwise(partitions):
+        if pair[0].case.name != pair[1].case.name:
+            continue
+        matrix, counts = pair[0].case.matrix, [runs.case.num_clusters for runs in pair]
+        fits = [fuzzyjax.fit(matrix, counts, seed=seed) for seed in range(len(pair[0].walk))]
+        rows += [_beside_tuned(pair[k], [fit.levels[k] for fit in fits]) for k in range(2)]
+    return rows
+
+
+def _soft_row(runs: Runs, score: Callable[[np.ndarray, np.ndarray], float]) -> Row:
+    case = runs.case
+    methods = {
+        "walk": [result.memberships for result in runs.walk],
+        "paper": [result.memberships for result in runs.paper],
+        "Leiden": [peers.one_hot(labels) for labels in runs.leiden],
+        "tuned": [peers.one_hot(labels) for labels in runs.tuned],
+        "softened": [peers.softened(case.matrix, labels) for labels in runs.tuned],
+    }
+    scores = {name: _mean([score(x, case.truth) for x in xs]) for name, xs in methods.items()}
+    return _heading(case) | scores

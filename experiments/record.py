@@ -1,15 +1,18 @@
 """An experiment's tables, printed as they arrive and kept in its output folder."""
 
+import importlib.metadata
 import json
 import os
 import platform
 from pathlib import Path
 from typing import Any
 
-import jax
 import psutil
 
+from fuzzyjax.errors import InputError
 from fuzzyjax.json_values import plain
+
+Row = dict[str, Any]
 
 
 class Record:
@@ -21,15 +24,18 @@ class Record:
         self._values: dict[str, Any] = {"notes": [], "tables": {}}
         self.note(
             f"{os.cpu_count()} {platform.machine()} cores, "
-            f"{psutil.virtual_memory().total / 2**30:.0f} GiB, JAX {jax.__version__}."
+            f"{psutil.virtual_memory().total / 2**30:.0f} GiB, "
+            f"JAX {importlib.metadata.version('jax')}."
         )
 
     def note(self, text: str) -> None:
         self._values["notes"].append(text)
         self._add(text)
 
-    def table(self, title: str, rows: list[dict[str, Any]]) -> None:
-        """Adds a table. The rows' keys are its columns, and a missing key is an empty cell."""
+    def table(self, title: str, rows: list[Row]) -> None:
+        """Adds a table, if it has rows. Their keys are its columns; a missing one is left empty."""
+        if not rows:
+            return
         self._values["tables"][title] = rows
         columns = list(dict.fromkeys(name for row in rows for name in row))
         cells = [columns, *([_cell(row.get(name)) for name in columns] for row in rows)]
@@ -43,6 +49,13 @@ class Record:
         self._text.append(text)
         (self._out / "results.md").write_text("\n\n".join(self._text) + "\n", encoding="utf-8")
         (self._out / "results.json").write_text(json.dumps(plain(self._values), indent=2) + "\n")
+
+
+def whole_numbers(flag: str, items: list[str]) -> list[int]:
+    """The value of a flag that lists numbers of clusters."""
+    if not items or not all(item.strip().isdecimal() for item in items):
+        raise InputError(f"{flag} is {','.join(items)!r}; give whole numbers, with commas between")
+    return [int(item) for item in items]
 
 
 def _cell(value: Any) -> str:

@@ -1,128 +1,152 @@
-"""Speed and memory on a generated graph of Web of Science size, each beside a peer."""
+"""Time and memory to an answer, on real graphs and at Web of Science size, beside two peers."""
 
+import itertools
+import os
+import subprocess
+import sys
+import tempfile
 import time
 from pathlib import Path
-from typing import Any
 
 import numpy as np
 import scipy.sparse
 
-import fuzzyjax
-from experiments import kernels, peers
-from experiments.graphs import Generated, generated
-from experiments.measuring import isolated
-from experiments.record import Record
-from experiments.solving import measured_fit
+from experiments import kernels, labelled, peers, timing
+from experiments.labelled import Labelled
+from experiments.measuring import Measured, isolated
+from experiments.record import Record, Row, whole_numbers
+from fuzzyjax import InputError, measures
+from fuzzyjax.data import synthetic
 
-_STEP_TIMES_NODES = 0.007  # The paper's 1e-8, at 698,135 nodes.
+PARTS = ("real", "generated", "demo", "steps", "kernels")
+_STEP_CLUSTERS = (2, 16, 64)
+_LEAST_NODES_A_CLUSTER = 10
+# At resolution 1, modularity merges planted clusters once there are a few hundred.
+_CLUSTERS_A_RESOLUTION = 100
 
 
-def run(out: Path, *, scale: float, clusters: list[str], parts: list[str], graphs: str) -> None:
-    counts, folder = [int(count) for count in clusters], Path(graphs or out)
-    graph = generated("wos", scale, folder)
+def run(
+    out: Path, *, graphs: str, least_nodes: int, scale: float, clusters: list[str], parts: list[str]
+) -> None:
+    counts = whole_numbers("clusters", clusters)
+    if unknown := set(parts) - set(PARTS):
+        raise InputError(f"there is no part {unknown.pop()!r}; choose from {', '.join(PARTS)}")
     record = Record(out)
-    record.note(
-        f"A generated graph: {graph.facts['nodes']:,} nodes, {graph.facts['edges']:,} edges."
-    )
-    tables = {
-        "steps": ("A whole GPA step in float32", lambda: [_step_row(graph, c) for c in counts]),
-        "kernels": ("Kernels, in ms", lambda: [_kernel_row(graph, c) for c in counts]),
-        "growth": ("GPA at ten times the size", lambda: _growth_rows(scale, folder, counts[:2])),
-        "answer": ("Time to answer with 16 clusters", lambda: _answer_rows(graph)),
-    }
-    if unknown := set(parts) - set(tables):
-        raise fuzzyjax.InputError(
-            f"there is no part {unknown.pop()!r}; choose from {', '.join(tables)}"
-        )
-    for title, rows in map(tables.__getitem__, parts):
-        try:
-            record.table(title, rows())
-        except peers.MissingPeerError as error:
-            record.note(f"{title} was skipped: {error}.")
+    with tempfile.TemporaryDirectory(dir=out) as scratch:
+        file = Path(scratch) / "matrix.npz"
+        if {"real", "generated"} & set(parts):
+            _get_ready(file)
+        if "real" in parts and graphs:
+            cases = [x for x in labelled.from_folder(Path(graphs)) if len(x.truth) >= least_nodes]
+            _record(record, "Real graphs", _real_rows(cases, counts, file))
+        elif "real" in parts:
+            record.note("No real graph was timed; name a folder of them with --graphs.")
+        if "generated" in parts:
+            _record(record, "Generated graphs", _generated_rows(scale, counts, file))
+        if "demo" in parts:
+            record.table("The demo, from the command to every output", [_demo_row(Path(scratch))])
+        if {"steps", "kernels"} & set(parts):
+            _save(file, _generated(scale, 16)[0])
+        if "steps" in parts:
+            record.table("A GPA step in float32", [_step_row(file, x) for x in _STEP_CLUSTERS])
+        if "kernels" in parts:
+            record.table("Kernels, in ms", [kernels.row(file, x) for x in _STEP_CLUSTERS])
 
 
-def _matrix(path: Path) -> scipy.sparse.csr_array:
-    graph = fuzzyjax.load(path)
-    return graph.links.rows(0, graph.num_nodes)
+def _save(file: Path, matrix: scipy.sparse.csr_array) -> None:
+    scipy.sparse.save_npz(file, matrix, compressed=False)
 
 
-def _start(size: int, count: int) -> np.ndarray:
-    x = np.random.default_rng(0).random((size, count), np.float32)
-    return x / x.sum(1, keepdims=True)
+def _generated(scale: float, count: int) -> tuple[scipy.sparse.csr_array, np.ndarray]:
+    nodes, edges = (round(scale * size) for size in synthetic.WOS_SIZE)
+    try:
+        return synthetic.citation_graph(nodes, edges, count)
+    except ValueError as error:
+        raise InputError(f"{error} in {count:,} clusters; raise --scale") from None
 
 
-def _gpa(graph: Generated, count: int) -> dict[str, Any]:
-    steps = int(np.clip(2e9 / (graph.facts["edges"] * count), 5, 200))
-    step_size = _STEP_TIMES_NODES / graph.facts["nodes"]
-    return measured_fit(
-        graph, count, model="paper", solver="gpa", step_size=step_size, max_iter=steps
-    )
-
-
-def _scipy_ms(path: Path, count: int) -> float:
-    matrix = _matrix(path)
-    size = matrix.shape[0]
-    matrix += scipy.sparse.eye_array(size, dtype=np.float32, format="csr")
-    return kernels.median_ms(
-        kernels.scipy_step, matrix, _start(size, count), _STEP_TIMES_NODES / size
-    )
-
-
-def _step_row(graph: Generated, count: int) -> dict[str, Any]:
-    ours, theirs = _gpa(graph, count), isolated(_scipy_ms, graph.path, count)
-    return {
-        "C": count,
-        "ms": 1e3 * ours["s a step"],
-        "SciPy ms": theirs.value,
-        "times as fast": theirs.value / (1e3 * ours["s a step"]),
-        "peak GiB": ours["peak GiB"],
-        "SciPy peak GiB": theirs.peak_gib,
-    }
-
-
-def _kernel_row(graph: Generated, count: int) -> dict[str, Any]:
-    matrix = _matrix(graph.path)
-    x = _start(matrix.shape[0], count)
-    return {"C": count} | kernels.products(matrix, x) | kernels.projections(4 * x)
-
-
-def _growth_rows(scale: float, folder: Path, counts: list[int]) -> list[dict[str, Any]]:
-    rows = []
-    for count in counts:
-        for graph in (generated("wos", scale, folder), generated("wos", 10 * scale, folder)):
-            ours, edges = _gpa(graph, count), graph.facts["edges"]
-            rows.append(
-                {
-                    "C": count,
-                    "edges": edges,
-                    "ns an edge": 1e9 * ours["s a step"] / edges,
-                    "SciPy ns an edge": 1e6 * isolated(_scipy_ms, graph.path, count).value / edges,
-                    "peak GiB": ours["peak GiB"],
-                    "bytes an edge": 2**30 * ours["peak GiB"] / edges,
-                }
-            )
-    return rows
-
-
-def _answer_rows(graph: Generated) -> list[dict[str, Any]]:
+def _get_ready(file: Path) -> None:
+    """Checks that the peers are there, and fills Numba's cache."""
     for name in ("igraph", "networkit"):
         peers.required(name)
+    _save(file, synthetic.citation_graph(5000, 20_000, 40)[0])
+    isolated(timing.ours, file, 40)
+
+
+def _real_rows(cases: list[Labelled], counts: list[int], file: Path) -> list[Row]:
+    """Each graph with its own numbers of classes too. It is scored against its finest labels."""
     rows = []
-    for method in ("fuzzyjax", "igraph's Leiden", "NetworKit's PLM"):
-        (labels, seconds), _, peak = isolated(_answer, graph.path, method)
-        nmi = fuzzyjax.measures.nmi(labels, graph.labels)
-        rows.append({"method": method, "seconds": seconds, "NMI": nmi, "peak GiB": peak})
+    for name, group in itertools.groupby(cases, lambda case: case.name):
+        levels = list(group)
+        finest, own = levels[-1], [x.num_clusters for x in levels if x.kind == "partition"]
+        truth = np.where(finest.truth.any(1), finest.truth.argmax(1), np.nan) if own else None
+        most = len(finest.truth) // _LEAST_NODES_A_CLUSTER
+        _save(file, finest.matrix)
+        rows += _rows(name, file, sorted({*own[-1:], *(x for x in counts if x <= most)}), truth, 1)
     return rows
 
 
-def _answer(path: Path, method: str) -> tuple[np.ndarray, float]:
-    """We start from the SciPy matrix, and compile. A peer starts from its own graph."""
-    given, fit = _matrix(path), fuzzyjax.fit
-    convert, solve = {
-        "fuzzyjax": (lambda x: x, lambda x: fit(x, 16).memberships.argmax(1)),
-        "igraph's Leiden": (peers.to_igraph, peers.leiden),
-        "NetworKit's PLM": (peers.to_networkit, peers.plm),
-    }[method]
-    given = convert(given)
-    start = time.perf_counter()
-    return solve(given), time.perf_counter() - start
+def _generated_rows(scale: float, counts: list[int], file: Path) -> list[Row]:
+    rows = []
+    for count in counts:
+        matrix, truth = _generated(scale, count)
+        _save(file, matrix)
+        resolution = max(1, count / _CLUSTERS_A_RESOLUTION)
+        rows += _rows(f"{count:,} planted", file, [count], truth, resolution)
+    return rows
+
+
+def _rows(
+    name: str, file: Path, counts: list[int], truth: np.ndarray | None, resolution: float
+) -> list[Row]:
+    """A row for each of our numbers of clusters, and one for each peer."""
+    leiden, plm = (isolated(peer, file, resolution) for peer in (timing.leiden, timing.plm))
+
+    def row(method: str, run: Measured) -> Row:
+        labels, seconds, phases = run.value
+        return {
+            "graph": name,
+            "method": method,
+            "C": len(np.unique(labels[labels >= 0])),
+            "seconds": seconds,
+            "times Leiden": seconds / leiden.value.seconds,
+            "times PLM": seconds / plm.value.seconds,
+            "peak GiB": run.peak_gib,
+            "NMI": None if truth is None else measures.nmi(labels + 1, truth),
+            "ARI": None if truth is None else measures.ari(labels + 1, truth),
+            "phases": phases,
+        }
+
+    ours = [row("fuzzyjax", isolated(timing.ours, file, count)) for count in counts]
+    return [*ours, row("Leiden", leiden), row("PLM", plm)]
+
+
+def _record(record: Record, title: str, rows: list[Row]) -> None:
+    """Two tables: the rows, and the phases of our own."""
+    record.table(title, [{key: x for key, x in row.items() if key != "phases"} for row in rows])
+    phases = [{"graph": x["graph"], "C": x["C"], **x["phases"]} for x in rows if x["phases"]]
+    record.table(f"{title}: seconds by phase", phases)
+
+
+def _demo_row(scratch: Path) -> Row:
+    """The first run fills an empty cache, as after installing."""
+    command = [sys.executable, "-m", "fuzzyjax", "cluster", "demo", "--clusters=8"]
+    command += [f"--out={scratch / 'demo'}", "--overwrite", "--quiet"]
+    environment, row = os.environ | {"NUMBA_CACHE_DIR": str(scratch / "cache")}, {}
+    for name in ("first run, s", "second run, s"):
+        start = time.perf_counter()
+        subprocess.run(command, env=environment, check=True, stdout=subprocess.DEVNULL)
+        row[name] = time.perf_counter() - start
+    return row
+
+
+def _step_row(file: Path, count: int) -> Row:
+    ours, theirs = (isolated(x, file, count) for x in (kernels.our_step_ms, kernels.scipy_step_ms))
+    return {
+        "C": count,
+        "ms": ours.value,
+        "SciPy ms": theirs.value,
+        "times as fast": theirs.value / ours.value,
+        "peak GiB": ours.peak_gib,
+        "SciPy peak GiB": theirs.peak_gib,
+    }
