@@ -1,8 +1,10 @@
+import itertools
 import json
 
+import numpy as np
 import pytest
 
-from experiments import measuring
+from experiments import agreement, measuring
 from experiments.run import NAMES, main
 from tests import oracles
 
@@ -14,7 +16,7 @@ def run(tmp_path, monkeypatch):
     def here(function, *arguments):
         return measuring.Measured(function(*arguments), 1.0, 1.0)
 
-    for module in ("solving", "speed", "graphs"):
+    for module in ("scale", "speed", "graphs"):
         monkeypatch.setattr(f"experiments.{module}.isolated", here)
 
     def call(name, *flags):
@@ -47,29 +49,69 @@ def test_artificial_recovers_both_clusters(run, tmp_path):
     assert (tmp_path / "memberships_gpa.png").exists()
 
 
-def test_scale(run):
-    _, (walk,) = run("scale", "--scale=1e-6", "--models=walk")
-    assert walk["status"] == "converged" and walk["NMI"] > 0.95
+def test_scale_finds_each_level_and_takes_a_prepared_graph(run, tmp_path):
+    flags = ["--scale=5e-5", "--topics=2,6", f"--prepared={tmp_path}/kept"]
+    (facts,), (whole,), (phases,), levels = run("scale", *flags, "--clusters=2,6")
+    assert whole["status"] == "converged" and whole["articles"] == facts["nodes"] == 2967
+    assert sum(phases.values()) > phases["whole fit"] > 0
+    assert [(row["planted clusters"], row["NMI"] > 0.8) for row in levels] == [(2, True), (6, True)]
+    _, _, (level,) = run("scale", f"--input={tmp_path}/kept/graph", "--clusters=6")
+    assert level["C"] == 6 and "NMI" not in level
 
 
-def test_speed(run):
-    steps, kernels, growth = run(
-        "speed", "--scale=0.002", "--clusters=2", "--parts=steps,kernels,growth"
-    )
-    assert steps[0]["times as fast"] == steps[0]["SciPy ms"] / steps[0]["ms"]
-    assert len(kernels[0]) == 7 and growth[1]["edges"] > 9 * growth[0]["edges"]
-
-
-def test_quality_reads_a_folder(run, tmp_path):
+@pytest.fixture
+def folder(tmp_path):
+    """Graphs of four cliques in two pairs: with labels that are paths, and that overlap."""
     pytest.importorskip("igraph")
-    for name, labels in (("one", "1a 2a 3a 5b 6b 7b"), ("many", "1a 2a 3a 4a 4b 5b 6b 7b")):
-        (tmp_path / name).mkdir()
-        edges = [("source", "target"), *oracles.TOY_EDGES]
-        for file, rows in (("edges", edges), ("labels", [("id", "label"), *labels.split()])):
-            (tmp_path / name / f"{file}.tsv").write_text("".join(f"{a}\t{b}\n" for a, b in rows))
-    (partition,), (cover,) = run("quality", f"--graphs={tmp_path}", "--nogenerated", "--seeds=1")
-    assert partition["walk"] == partition["tuned Leiden"] == 1
-    assert cover["walk"] == pytest.approx(1) and cover["Leiden"] < 0.9
+    pairs = itertools.combinations(range(40), 2)
+    edges = [(i, j) for i, j in pairs if i // 10 == j // 10 or (i // 20 == j // 20 and j == i + 10)]
+    paths = [(i, f"field {i // 20}/topic {i // 10}") for i in range(40)]
+    overlapping = [*((i, i // 10) for i in range(40)), (0, 1)]
+    for name, labels in (("paths", paths), ("overlapping", overlapping)):
+        (tmp_path / "real" / name).mkdir(parents=True)
+        tables = {"edges": [("source", "target"), (0, 39), *edges], "labels": [("id", "label")]}
+        tables["labels"] += labels
+        for file, rows in tables.items():
+            text = "".join(f"{a}\t{b}\n" for a, b in rows)
+            (tmp_path / "real" / name / f"{file}.tsv").write_text(text)
+    return tmp_path / "real"
+
+
+def test_quality_reads_a_folder(run, folder):
+    flat, nested, (cover,), seeds = run(
+        "quality", f"--graphs={folder}", "--nogenerated", "--seeds=2"
+    )
+    for rows in (flat, nested):
+        assert [(row["C"], row["ARI"], row["tuned ARI"]) for row in rows] == [(2, 1, 1), (4, 1, 1)]
+    assert 0.9 < cover["walk"] < 1 and cover["Leiden"] < 1
+    assert [row["NMI between seeds"] for row in seeds] == pytest.approx([1, 1])
+
+
+def test_speed_sets_each_method_beside_the_peers(run, folder, monkeypatch):
+    pytest.importorskip("networkit")
+    monkeypatch.setattr("experiments.speed._get_ready", lambda _: None)
+    flags = [f"--graphs={folder}", "--least_nodes=40", "--clusters=4", "--parts=real"]
+    rows, phases = run("speed", *flags)
+    ours, leiden, plm = (row for row in rows if row["graph"] == "paths")
+    assert [row["ARI"] for row in (ours, leiden, plm)] == [1, 1, 1] and len(phases) == 2
+    assert ours["times Leiden"] == ours["seconds"] / leiden["seconds"]
+
+
+def test_speed_times_a_step_and_its_kernels(run, monkeypatch):
+    monkeypatch.setattr("experiments.speed._STEP_CLUSTERS", [2])
+    (step,), (kernels,) = run("speed", "--scale=0.002", "--parts=steps,kernels")
+    assert step["times as fast"] == step["SciPy ms"] / step["ms"] and len(kernels) == 7
+
+
+def test_sweep_counts_what_each_method_solves(run):
+    pytest.importorskip("igraph")
+    ((row,),) = run("sweep", "--cases=1")
+    assert (row["we solve"], row["Leiden solves"], row["Leiden alone"]) == (1, 1, 0)
+
+
+def test_best_jaccard_by_hand():
+    found = agreement.best_jaccard(np.array([0, 0, 0, 1, 1]), np.array([7, 7, 8, 8, 8]))
+    assert found.tolist() == [2 / 3, 2 / 3]
 
 
 def test_footprint_counts_the_gathered_rows(run):
@@ -85,7 +127,16 @@ def test_each_config_lists_its_flags(name, capsys):
     assert capsys.readouterr().out.count("  --") > 2
 
 
-@pytest.mark.parametrize("flags", [[], ["--config=none"], ["--config=wos", "--scale=0"]])
+@pytest.mark.parametrize(
+    "flags",
+    [
+        [],
+        ["--config=none"],
+        ["--config=wos", "--scale=0"],
+        ["--config=scale", "--scale=1e-5"],
+        ["--config=speed", "--clusters=a"],
+    ],
+)
 def test_a_mistake_gives_a_message(flags, tmp_path, capsys):
     assert main([*flags, f"--out={tmp_path}"]) == 2
     assert capsys.readouterr().err.startswith("experiments.run: ")
