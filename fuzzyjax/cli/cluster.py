@@ -29,6 +29,11 @@ CHECKPOINT = "checkpoint.npz"
 
 # Each is an argument of `fit`, and takes its default from there.
 _FIT_FLAGS: dict[str, tuple[Any, str]] = {
+    "levels": (flags.DEFINE_integer, "The number of nested levels, whose sizes are then chosen."),
+    "place_by_text": (
+        flags.DEFINE_bool,
+        "Place the articles that lack links by their text. --noplace_by_text leaves them out.",
+    ),
     "model": (flags.DEFINE_string, "walk, or paper for the model as published."),
     "fuzziness": (flags.DEFINE_float, "For the walk model: from 0.1 (nearly hard) to 10."),
     "solver": (flags.DEFINE_string, "auto, or the paper's gpa or fista."),
@@ -48,19 +53,21 @@ _FIT_FLAGS: dict[str, tuple[Any, str]] = {
     "seed": (flags.DEFINE_integer, "The same input and seed give the same output."),
     "devices": (flags.DEFINE_integer, "How many devices to shard over. Default: all."),
 }
+_PARAMETERS = inspect.signature(fit).parameters
+_FIT_DEFAULTS = {name: _PARAMETERS[name].default for name in _FIT_FLAGS}
 _EXIT_CODES = {Status.INTERRUPTED: 130, Status.NON_FINITE: 1}
 _RESUME_ADVICE = "To go on, give the same command with --resume."
 
 
 def define_flags(values: flags.FlagValues) -> None:
-    defaults = {name: x.default for name, x in inspect.signature(fit).parameters.items()}
     own: dict[str, Any] = {"flag_values": values}
-    flags.DEFINE_string("clusters", "auto", "The number of clusters, from 2.", **own)
+    clusters = "The number of clusters, from 2; or one for each level, such as 20,300,4500."
+    flags.DEFINE_string("clusters", "auto", clusters, **own)
     flags.DEFINE_string("out", "result", "The folder for the result.", **own)
     flags.DEFINE_bool("overwrite", False, "Replace an earlier result or checkpoint there.", **own)
     for name, (define, text) in _FIT_FLAGS.items():
-        define(name, defaults[name], text, **own)
-    seconds = defaults["checkpoint_seconds"]
+        define(name, _FIT_DEFAULTS[name], text, **own)
+    seconds = _PARAMETERS["checkpoint_seconds"].default
     flags.DEFINE_float("checkpoint_seconds", seconds, "The time between checkpoints.", **own)
     flags.DEFINE_bool("resume", False, "Go on from the checkpoint in the result's folder.", **own)
     flags.DEFINE_bool("quiet", False, "Print only warnings and errors.", **own)
@@ -74,7 +81,7 @@ def run(values: flags.FlagValues, paths: Sequence[str]) -> int:
     source = {"inputs": [_absolute(path) for path in paths], "options": reading, "fit": options}
     earlier = _summary(out)
     overwrite = _may_overwrite(values, out, earlier)
-    is_repeat = values.resume and not overwrite and earlier.get("source") == source
+    is_repeat = values.resume and not overwrite and _is_same_run(earlier.get("source"), source)
     if not is_repeat:
         folder.check_destination(out, overwrite)
     processes.join(values)
@@ -96,13 +103,28 @@ def run(values: flags.FlagValues, paths: Sequence[str]) -> int:
 def _fit_options(values: flags.FlagValues) -> dict[str, Any]:
     """Checked here, so that a mistake does not wait for the input to be read."""
     options: dict[str, Any] = {name: values[name].value for name in _FIT_FLAGS}
-    count = values.clusters
-    options["num_clusters"] = int(count) if count.lstrip("+-").isdecimal() else count
+    options["num_clusters"] = _numbers(values.clusters)
     if values.init not in STARTS and not Path(values.init).expanduser().is_file():
         raise InputError(f"init is {values.init!r}; give a file, or one of {', '.join(STARTS)}")
     start: dict[str, Any] = {} if values.init in STARTS else {"init": ()}
     Options(**options | start)
     return options
+
+
+def _numbers(text: str) -> int | list[int] | str:
+    """One number or several. Other text is left for `fit`'s options to judge."""
+    try:
+        numbers = [int(part) for part in text.split(",")]
+    except ValueError:
+        return text
+    return numbers if len(numbers) > 1 else numbers[0]
+
+
+def _is_same_run(earlier: Any, source: dict[str, Any]) -> bool:
+    """A summary from before an option existed was made with that option's default."""
+    if not isinstance(earlier, dict) or not isinstance(earlier.get("fit"), dict):
+        return False
+    return earlier | {"fit": _FIT_DEFAULTS | earlier["fit"]} == source
 
 
 def _absolute(path: str) -> str:

@@ -2,6 +2,7 @@ import io
 import json
 import sys
 
+import networkx
 import pandas as pd
 import pytest
 import scipy.sparse
@@ -21,6 +22,15 @@ def edges(tmp_path, monkeypatch):
     (tmp_path / "edges.csv").write_text("".join(["citing,cited\n", *lines]))
     (tmp_path / "reversed.csv").write_text("".join(["citing,cited\n", *lines[::-1]]))
     return tmp_path
+
+
+@pytest.fixture
+def titled(edges):
+    topics = ("β-amyloid", "sleep spindles", "reaching errors")
+    rows = [f"={row:03},{topics[label]}" for row, label in enumerate(TRUTH.argmax(1))]
+    (edges / "titles.csv").write_text(
+        "\n".join(["id,title", *rows, "alone,sleep spindles"]), "utf-8"
+    )
 
 
 def _cluster(*flags, source="edges.csv"):
@@ -64,6 +74,8 @@ def test_starts_from_a_file_of_labels_or_of_memberships(edges, capsys):
     ("flags", "cause"),
     [
         (["--clusters=many"], "number of clusters"),
+        (["--clusters=2,x"], "number of clusters"),
+        (["--clusters=4,2"], "level"),
         (["--clusters=400"], "more clusters"),
         (["--modle=paper"], "modle"),
         (["--init=missing.csv"], "give a file"),
@@ -85,15 +97,30 @@ def test_help_shows_our_flags_only(command, capsys):
     assert f"fuzzyjax {command}" in printed and "logtostderr" not in printed
 
 
+@pytest.mark.parametrize("flags", [["--clusters=2,3"], ["--clusters=auto", "--levels=2"]])
+def test_levels_nest_in_the_table(edges, flags):
+    upper = scipy.sparse.triu(networkx.to_scipy_sparse_array(networkx.ring_of_cliques(12, 8)))
+    scipy.sparse.save_npz("ring.npz", upper)
+    assert _cluster(*flags, source="ring.npz") == 0
+    table = pd.read_csv("result/memberships.csv")
+    assert 1 < table["level_1"].nunique() < table["level_2"].nunique()
+    assert (table.groupby("level_2")["level_1"].nunique() == 1).all()
+    assert _cluster(*flags, "--resume", source="ring.npz") == 0
+
+
+def test_an_article_without_links_is_placed_by_its_title_unless_switched_off(titled):
+    for flags, cluster in ((["--noplace_by_text"], False), (["--overwrite"], True)):
+        assert _cluster("--metadata=titles.csv", *flags) == 0
+        table = pd.read_csv("result/memberships.csv", index_col="id")
+        assert table["cluster"].notna()["alone"] == cluster
+
+
 def test_quiet_prints_nothing(edges, capsys):
     assert _cluster("--quiet") == 0
     assert capsys.readouterr() == ("", "") and (edges / "result/report.html").exists()
 
 
-def test_a_label_that_the_terminal_cannot_show_is_escaped(edges, monkeypatch):
-    topics = ("β-amyloid", "sleep", "reaching")
-    rows = [f"={row:03},{topics[label]}" for row, label in enumerate(TRUTH.argmax(1))]
-    (edges / "titles.csv").write_text("\n".join(["id,title", *rows]), "utf-8")
+def test_a_label_that_the_terminal_cannot_show_is_escaped(titled, monkeypatch):
     monkeypatch.setattr(sys, "stdout", io.TextIOWrapper(io.BytesIO(), "cp1252", write_through=True))
     assert _cluster("--metadata=titles.csv") == 0
     assert rb"\u03b2-amyloid" in sys.stdout.buffer.getvalue()

@@ -70,7 +70,7 @@ def _free_port():
         return probe.getsockname()[1]
 
 
-@pytest.mark.parametrize(("number", "exit_code"), [(signal.SIGKILL, -9)])
+@pytest.mark.parametrize(("number", "exit_code"), [(signal.SIGKILL, -9), (signal.SIGTERM, 130)])
 def test_a_stopped_run_asks_for_resume_and_ends_as_if_unbroken(launch, capsys, number, exit_code):
     process = launch()
     _await_checkpoint(process)
@@ -83,6 +83,16 @@ def test_a_stopped_run_asks_for_resume_and_ends_as_if_unbroken(launch, capsys, n
         "graph.npz", 3, model="paper", solver="gpa", step_size=1e-6, max_iter=1500
     )
     np.testing.assert_array_equal(fuzzyjax.load_result("result").memberships, unbroken.memberships)
+
+
+def test_sigterm_to_one_of_two_processes_stops_both_with_a_result(launch):
+    port = _free_port()
+    first, second = (launch(*_joining(port, rank)) for rank in range(2))
+    _await_checkpoint(first)
+    second.send_signal(signal.SIGTERM)
+    assert "--resume" in first.communicate(timeout=120)[0]
+    assert (first.returncode, second.wait(120)) == (130, 130)
+    assert fuzzyjax.load_result("result").status == "interrupted" and CHECKPOINT.exists()
 
 
 def test_a_process_that_is_left_alone_gives_up_with_a_message(launch):
