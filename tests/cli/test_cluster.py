@@ -44,7 +44,8 @@ def _table(folder):
 def test_writes_a_result_and_never_replaces_it_unasked(edges, capsys):
     assert _cluster() == 0
     printed, before = capsys.readouterr(), _table(edges / "result")
-    assert "3 clusters of 301 articles" in printed.out and "steps" in printed.err
+    assert "3 clusters of 301 articles" in printed.out and "Fitting" in printed.err
+    assert "\r" not in printed.err
     summary = json.loads((edges / "result/summary.json").read_text())
     assert (summary["nodes"], summary["edges"]) == (301, MATRIX.nnz // 2)
     assert measures.nmi(pd.read_csv("result/memberships.csv")["cluster"], TRUTH.argmax(1)) > 0.7
@@ -75,7 +76,7 @@ def test_starts_from_a_file_of_labels_or_of_memberships(edges, capsys):
     [
         (["--clusters=many"], "number of clusters"),
         (["--clusters=2,x"], "number of clusters"),
-        (["--clusters=4,2"], "level"),
+        (["--clusters=4,2"], "must rise"),
         (["--clusters=400"], "more clusters"),
         (["--modle=paper"], "modle"),
         (["--init=missing.csv"], "give a file"),
