@@ -28,6 +28,9 @@ def test_plots_show_the_results_numbers(fields):
 
     assert axes(plots.plot_convergence).lines[0].get_ydata().tolist() == [2.5, 0.5, 0]
     assert axes(plots.plot_scores).lines[0].get_xydata().tolist() == [[2, 0.3], [3, 0.5], [4, 0.4]]
+    assert axes(plots.plot_scores).get_ylabel() == "Markov stability"
+    timed = dataclasses.replace(result, options={"phase_seconds": {}})
+    assert plots.plot_scores(timed).axes[0].get_ylabel().startswith("Evidence")
     assert axes(plots.plot_overlap).images[0].get_array()[0, 1] == pytest.approx(95 / 14)
     assert axes(plots.plot_years).texts[0].get_text() == "peak 4 in 2000"
     assert len(axes(plots.plot_map).collections[1].get_offsets()) == 38

@@ -89,7 +89,9 @@ def _remedies_for_few_links(result: Clustering) -> list[str]:
     if not {"title", "abstract", "keywords"} & {*graph.articles}:
         remedies.append("give titles or abstracts with --metadata")
         return remedies
-    if "abstract" not in graph.articles:
+    if result.options.get("place_by_text") is False:
+        remedies.append("let their text place them, with --place_by_text")
+    elif "abstract" not in graph.articles:
         remedies.append("give abstracts with --metadata")
     if "text" not in parts:
         remedies.append(f"cluster on text too, with --similarity={graph.similarity}+text")

@@ -118,11 +118,17 @@ def scores(result: Clustering, ax: Axes | None = None) -> Figure:
         raise InputError('no numbers of clusters were compared; fit with num_clusters="auto"')
     figure, ax = _axes(ax, 2.8, left=1.0, bottom=0.6, top=0.3)
     counts, values = np.array(sorted(result.scores.items())).T
-    _curve(ax, counts, values, "Number of clusters", "Markov stability")
+    name = "Evidence (nats per article)" if scores_are_evidence(result) else "Markov stability"
+    _curve(ax, counts, values, "Number of clusters", name)
     _mark(ax, [result.num_clusters])
     place = {"transform": ax.get_xaxis_transform(), "ha": "center", "va": "bottom"}
     ax.text(result.num_clusters, 1.01, f"chosen: {result.num_clusters}", place, c=_INK, size=9)
     return figure
+
+
+def scores_are_evidence(result: Clustering) -> bool:
+    """Results of format 1, which do not time their phases, were scored by Markov stability."""
+    return "phase_seconds" in result.options
 
 
 class _Figure(matplotlib.figure.Figure):

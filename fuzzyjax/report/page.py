@@ -56,6 +56,7 @@ def report_html(
         overlap=_svg(figures.overlap, top),
         years=None if top.tally.years.empty else _svg(figures.years, top),
         scores=_svg(figures.scores, result) if result.scores else None,
+        scores_are_evidence=figures.scores_are_evidence(result),
         convergence=_svg(figures.convergence, result),
     )
     room = MAX_BYTES - len(render(data="", num_searched=0).encode(errors="replace"))

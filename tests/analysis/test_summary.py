@@ -43,6 +43,11 @@ def test_the_remedy_fits_the_input(make_graph, make_result):
     )
 
 
+def test_placing_by_text_is_the_remedy_where_it_was_switched_off(fields):
+    assert "--place_by_text" in prose(replace(fields, options={"place_by_text": False}))
+    assert "--place_by_text" not in prose(fields)
+
+
 def test_the_methods_give_the_whole_run(nested):
     source = {
         "inputs": ["/home/a/search.csv"],
