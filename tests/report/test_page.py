@@ -48,6 +48,12 @@ def test_a_shared_article_lies_between_its_clusters_in_a_blend(fields):
     assert drawn.colours[37] == pytest.approx(drawn.colours[[0, 12]].mean(axis=0))
 
 
+def test_an_article_placed_by_its_text_is_drawn_inside_its_cluster(nested):
+    drawn = article_map.article_map(nested)
+    assert drawn.colours[42] == pytest.approx(drawn.colours[0])
+    assert np.linalg.norm(drawn.positions[42] - drawn.discs[0, :2]) < 1.2 * drawn.discs[0, 2]
+
+
 def test_the_maps_links_are_the_similarity(make_graph, make_result):
     factor, links = np.random.default_rng(0).integers(2, size=(9, 4)), np.eye(9)[::-1]
     np.fill_diagonal(links, 0)
