@@ -13,6 +13,14 @@ from fuzzyjax.core import reductions
 from fuzzyjax.core.simplex import weighted_threshold
 
 
+class Moments(NamedTuple):
+    """Z'p, the Gram matrix G = X' diag(p) X, and <p * x_k, P^t x_k> for each cluster."""
+
+    sums: jax.Array
+    gram: jax.Array
+    kept: jax.Array
+
+
 class Dense(NamedTuple):
     """Every cluster is a candidate. Z is [rows, C], and X = Z + 1/C."""
 
@@ -24,13 +32,13 @@ class Dense(NamedTuple):
         """For each number of Z, the one of `values`, [C], that belongs to its cluster."""
         return values[None]
 
-    def sums(self, z: jax.Array, axis: str | None) -> jax.Array:
-        """The sum over each cluster, [C]."""
-        return reductions.column_sums(z, axis)
-
-    def gram(self, weighted: jax.Array, x: jax.Array, axis: str | None) -> jax.Array:
-        """G = X' diag(p) X, from diag(p) X and X."""
-        return reductions.gram(weighted, x, axis)
+    def moments(self, mass: jax.Array, z: jax.Array, product: jax.Array, axis: str | None) -> Moments:
+        """The sums over all articles, from p, Z and P^t Z."""
+        centre = self.centre(z.shape[1])
+        weighted = mass * (z + centre)
+        both = jnp.concatenate([mass * z, weighted * (product + centre)], axis=1)
+        sums, kept = jnp.split(reductions.column_sums(both, axis), 2)
+        return Moments(sums, reductions.gram(weighted, z + centre, axis), kept)
 
     def pair_weights(self, b: jax.Array) -> jax.Array:
         """b_k b_l, arranged as G is."""
@@ -80,21 +88,23 @@ class Slots(NamedTuple):
         by_block = _take(values, self.block_clusters)
         return jnp.repeat(by_block, len(z) // len(by_block))[:, None]
 
-    def sums(self, z: jax.Array, axis: str | None) -> jax.Array:
-        by_block = z.reshape(len(self.block_clusters), -1).sum(1)
-        sums = jax.ops.segment_sum(by_block, self.block_clusters, len(self.clusters))
-        return reductions.across(sums, axis)
-
-    def gram(self, weighted: jax.Array, x: jax.Array, axis: str | None) -> jax.Array:
-        products = _take(weighted[:, 0], self.couples[0]) * _take(x[:, 0], self.couples[1])
+    def moments(self, mass: jax.Array, z: jax.Array, product: jax.Array, axis: str | None) -> Moments:
+        weighted = mass * z
+        terms = (weighted, weighted * z, weighted * product)
+        by_block = reductions.row_sums(*(x.reshape(len(self.block_clusters), -1) for x in terms))
+        by_cluster = jax.ops.segment_sum(jnp.stack(by_block, 1), self.block_clusters, len(self.clusters))
+        first, second = self.couples
+        products = _take(mass[:, 0], first) * _take(z[:, 0], first) * _take(z[:, 0], second)
         shared = jax.ops.segment_sum(products, self.couple_pairs, self.pairs.shape[1])
-        return jnp.concatenate([self.sums(weighted * x, axis), reductions.across(shared, axis)])
+        by_cluster, shared = reductions.across((by_cluster, shared), axis)
+        sums, diagonal, kept = by_cluster.T
+        return Moments(sums, jnp.concatenate([diagonal, shared]), kept)
 
     def pair_weights(self, b: jax.Array) -> jax.Array:
         return jnp.concatenate([b * b, _take(b, self.pairs[0]) * _take(b, self.pairs[1])])
 
     def total(self, pairs: jax.Array) -> jax.Array:
-        return 2 * pairs.sum() - pairs[: len(self.clusters)].sum()
+        return jnp.where(jnp.arange(len(pairs)) < len(self.clusters), pairs, 2 * pairs).sum()
 
     def times(self, x: jax.Array, pairs: jax.Array) -> jax.Array:
         diagonal, others = jnp.split(pairs, [len(self.clusters)])

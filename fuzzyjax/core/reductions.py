@@ -28,6 +28,12 @@ def column_sums(x: jax.Array, axis: str | None) -> jax.Array:
     return across(_blocks(x).sum(1).sum(0), axis)
 
 
+def row_sums(*matrices: jax.Array) -> tuple[jax.Array, ...]:
+    """The sums along the rows of matrices of one shape, in one pass that XLA compiles quickly."""
+    zeros = tuple(jnp.zeros((), matrix.dtype) for matrix in matrices)
+    return lax.reduce(matrices, zeros, lambda a, b: tuple(map(jnp.add, a, b)), (1,))
+
+
 def inner(x: jax.Array, y: jax.Array, axis: str | None) -> jax.Array:
     """<X, Y>."""
     blocks = _blocks(x * y)

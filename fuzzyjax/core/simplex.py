@@ -10,6 +10,10 @@ import jax.numpy as jnp
 from jax import lax
 from jax.typing import ArrayLike
 
+from fuzzyjax.core.reductions import row_sums
+
+_FEW_COLUMNS = 8
+
 
 def project_simplex(x: ArrayLike) -> jax.Array:
     """Projects along the last axis, without sorting.
@@ -44,20 +48,22 @@ def weighted_threshold(y: jax.Array, give: jax.Array) -> jax.Array:
     That is the point of the simplex that minimises sum (x - y)^2 / give. An entry takes no part if
     both its y and its give are 0.
     """
-    give = jnp.broadcast_to(give, y.shape)
+    give, width = jnp.broadcast_to(give, y.shape), y.shape[1]
 
-    def balancing(y: jax.Array, give: jax.Array, free: jax.Array) -> jax.Array:
-        return (jnp.where(free, y, 0).sum() - 1) / jnp.maximum(
-            jnp.where(free, give, 0).sum(), 1e-30
-        )
+    def raised(tau: jax.Array) -> jax.Array:
+        free = y > tau[:, None] * give
+        total, total_give = row_sums(jnp.where(free, y, 0), jnp.where(free, give, 0))
+        return jnp.maximum(tau, (total - 1) / jnp.maximum(total_give, 1e-30))
 
-    def raised(state: tuple[jax.Array, jax.Array]) -> tuple[jax.Array, jax.Array]:
-        free = y > state[0][:, None] * give
-        tau = jnp.maximum(state[0], jax.vmap(balancing)(y, give, free))
-        return tau, jnp.any(free & (y <= tau[:, None] * give) & (give > 0))
-
+    # Each pass but the last drops an entry. With few, counting the passes is quicker to compile.
     lowest = jnp.full_like(y[:, 0], -1e30)
-    return lax.while_loop(lambda state: state[1], raised, (lowest, jnp.array(True)))[0]
+    if width <= _FEW_COLUMNS:
+        return lax.fori_loop(0, width, lambda _, tau: raised(tau), lowest)
+    return lax.while_loop(
+        lambda taus: jnp.any(taus[1] > taus[0]),
+        lambda taus: (taus[1], raised(taus[1])),
+        (2 * lowest, lowest),
+    )[1]
 
 
 @functools.partial(jax.custom_jvp, nondiff_argnums=(1, 2))

@@ -18,7 +18,7 @@ from jax import lax
 
 from fuzzyjax.core.layouts import Dense, Slots
 from fuzzyjax.core.objective import Point
-from fuzzyjax.core.reductions import inner
+from fuzzyjax.core.reductions import across
 from fuzzyjax.core.similarity import Similarity
 
 # Near a solution, the curvature along cluster k is between about 4 b_k and 8 b_k.
@@ -62,13 +62,11 @@ class Walk(NamedTuple):
         return lax.fori_loop(0, self.steps, lambda _, x: self.step(x), z)
 
     def point(self, z: jax.Array, product: jax.Array) -> Point:
-        layout, axis, centre = self.layout, self.similarity.axis, self.centre
-        weighted = self.mass * (z + centre)
-        sums, gram = layout.sums(self.mass * z, axis), layout.gram(weighted, z + centre, axis)
-        b, shares = self.weights, sums + centre
-        kept = inner(layout.by_cluster(b, z) * weighted, product + centre, axis)
-        reward = self.strength * kept - self.chance * jnp.sum(b * shares**2)
-        return Point(z, product, sums, gram, self._fitted(gram) - 2 * reward)
+        layout, b = self.layout, self.weights
+        sums, gram, kept = layout.moments(self.mass, z, product, self.similarity.axis)
+        reward = jnp.sum(b * (self.strength * kept - self.chance * (sums + self.centre) ** 2))
+        fitted = layout.total(layout.pair_weights(b) * gram**2)
+        return Point(z, product, sums, gram, fitted - 2 * reward)
 
     def gradient(self, point: Point) -> jax.Array:
         layout, b, z = self.layout, self.weights, point.z
@@ -79,7 +77,7 @@ class Walk(NamedTuple):
         return 4 * self.similarity.present * (fitted - walked + by_chance)
 
     def inner(self, u: jax.Array, v: jax.Array) -> jax.Array:
-        return inner(self.mass * u, v, self.similarity.axis)
+        return across(jnp.vdot(self.mass * u, v, precision="highest"), self.similarity.axis)
 
     def descend(self, point: Point, step_size: jax.Array) -> jax.Array:
         """Cluster k takes the step times C / b_k, so that large and small ones settle alike."""
@@ -96,12 +94,9 @@ class Walk(NamedTuple):
         return self.curvature(point) * jnp.sqrt(self.inner(point.z, point.z))
 
     def magnitude(self, point: Point) -> jax.Array:
-        return jnp.abs(2 * self._fitted(point.gram) - point.loss) + 4 * jnp.abs(self.chance)
+        return 3 * jnp.abs(point.loss) + 4 * self.strength
 
     def safe_step_size(self) -> jax.Array:
         """Theorem 3.1's bound for this loss, where |P| = 1 and |X|^2 is at most 1."""
         largest = self.weights.max()
         return 1 / (4 * (self.strength + jnp.abs(self.chance)) * largest + 12 * largest**2)
-
-    def _fitted(self, gram: jax.Array) -> jax.Array:
-        return self.layout.total(self.layout.pair_weights(self.weights) * gram**2)

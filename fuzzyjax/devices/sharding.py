@@ -44,6 +44,16 @@ def _pmapped(function: Callable[..., Any], devices: Any, options: Any) -> Any:
     return jax.pmap(function, AXIS, devices=devices, **dict(options))
 
 
+@functools.lru_cache(maxsize=64)
+def _quickly_compiled(mapped: Any, static: Any, structure: Any, shapes: tuple[Any, ...]) -> Any:
+    """The program from XLA's older CPU code generator, or None if this XLA has dropped that."""
+    lowered = mapped.lower(static, *jax.tree.unflatten(structure, shapes))
+    try:
+        return lowered.compile({"xla_cpu_use_fusion_emitters": False})
+    except jax.errors.JaxRuntimeError:
+        return None
+
+
 def agreed(value: Any) -> Any:
     """The first process's value, for decisions that all processes must take alike."""
     if jax.process_count() == 1:
@@ -67,17 +77,27 @@ def processes_here() -> int:
 
 
 class Shards:
-    """A graph's plan on `count` devices, or on all."""
+    """A graph's plan on `count` devices, or on all.
 
-    def __init__(self, graph: Graph, count: int | None) -> None:
-        self.devices = _devices(count)
+    `compiles_quickly` is for runs so short that compiling is much of them. On one CPU device it
+    saves a third of that.
+    """
+
+    def __init__(self, graph: Graph, count: int | None, compiles_quickly: bool = False) -> None:
+        self.devices, self.compiles_quickly = _devices(count), compiles_quickly
         self.plan = plan(graph, len(self.devices))
         self.own = [k for k, x in enumerate(self.devices) if x.process_index == jax.process_index()]
         self.dtype = jax.dtypes.canonicalize_dtype(float)
 
     def call(self, function: Callable[..., Any], *arguments: Any, **options: Any) -> Any:
-        """Runs a module-level function on every shard."""
-        return pmapped(function, self.devices, **options)(*arguments)
+        """Runs a module-level function on every shard. Its first argument is static."""
+        mapped = pmapped(function, self.devices, static_broadcasted_argnums=0, **options)
+        if self.compiles_quickly and len(self.devices) == 1 and self.devices[0].platform == "cpu":
+            leaves, structure = jax.tree.flatten(arguments[1:])
+            shapes = tuple(jax.ShapeDtypeStruct(x.shape, x.dtype) for x in leaves)
+            if program := _quickly_compiled(mapped, arguments[0], structure, shapes):
+                return program(*arguments[1:])
+        return mapped(*arguments)
 
     def similarity(self, present: np.ndarray, unit: float) -> Similarity:
         """S, with the links divided by `unit`. Each process reads only its own devices' rows."""

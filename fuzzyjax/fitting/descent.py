@@ -46,8 +46,7 @@ def begin(stage: Stage, options: Options) -> Descent:
     """The descent at the first point of a stage."""
     shards, step_size = stage.rows.shards, options.step_size
     step = None if step_size is None else shards.replicate(step_size)
-    arguments = options.method, stage.objective, stage.z, step
-    state = shards.call(_init, *arguments, static_broadcasted_argnums=0)
+    state = shards.call(_init, options.method, stage.objective, stage.z, step)
     position = stages.stage_begun(stage.position, float(first(state.point.loss)))
     position = position._replace(finished=position.steps >= options.max_iter)
     return Descent(position, stage.rows, stage.objective, state)
@@ -65,7 +64,6 @@ def advance(descent: Descent, model: Model, options: Options, most_steps: int) -
         state,
         rows.shards.replicate(steps, np.int32),
         rows.shards.replicate(options.tol),
-        static_broadcasted_argnums=0,
         donate_argnums=2,
     )
     taken, outcome = int(first(run.steps)), int(first(run.outcome))

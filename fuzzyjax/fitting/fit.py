@@ -20,6 +20,8 @@ from fuzzyjax.fitting.options import Options, check_number
 from fuzzyjax.fitting.runner import Runner
 from fuzzyjax.result import Result
 
+_SHORT_RUN_ENTRIES = 50_000_000
+
 
 def fit(
     graph: Any,
@@ -97,7 +99,8 @@ def fit(
     with monitor.watching(can_save=path is not None):
         graph = load(graph)
         start = given.start(graph, options) if options.start == "given" else None
-        shards = Shards(graph, devices)
+        is_short = options.may_limit_candidates and graph.num_entries <= _SHORT_RUN_ENTRIES
+        shards = Shards(graph, devices, compiles_quickly=is_short)
         described = options.described(start and given.digest(*start))
         store = None if path is None else Checkpoint(path, shards, described)
         runner = Runner(shards, options, start, monitor, store, checkpoint_seconds)

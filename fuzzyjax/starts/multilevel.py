@@ -29,11 +29,11 @@ from fuzzyjax.starts.network import (
 )
 from fuzzyjax.starts.resolution import Cut, Trial
 
-# Coarsening ends at this many entries, or before it leaves fewer than this many cells of typical
-# volume for each cluster, or when a level has this share of the last one's nodes.
-_FEW_ENTRIES, _CELLS_PER_CLUSTER, _STALLED = 1_000_000, 4, 0.9
+# Coarsening ends at this many entries, or before most articles are in cells so large that this many
+# make a cluster, or when a level has this share of the last one's nodes.
+_FEW_ENTRIES, _CELLS_PER_CLUSTER, _STALLED = 500_000, 4, 0.9
 # Reruns read about this many entries in all. So do the further runs of the consensus.
-_RERUN_ENTRIES, _MOST_RERUNS = 6_000_000, 8
+_RERUN_ENTRIES, _MOST_RERUNS = 4_000_000, 8
 # A rerun with over this many times the clusters wanted is merged down.
 _FAR_TOO_MANY = 1.2
 # The further runs are at resolutions between these multiples of the first cut's.
@@ -87,13 +87,15 @@ def _coarsened(nodes: Network, count: int, journal: Journal) -> tuple[Network, n
     """The network of cells, the cell of each node, and a first trial on the cells."""
     network, cells, guess = nodes, np.zeros(0, np.int32), resolution.first_guess(count)
     while True:
-        moves = functools.partial(local_moves, network, guess)
+        moves = functools.partial(local_moves, network, guess, briefly=network.num_entries > _FEW_ENTRIES)
         labels = journal.step(f"level of {network.num_nodes}", moves)
-        volumes = sums_by(labels, network.volumes)
+        sizes = sums_by(labels, network.sizes)
+        in_large_cells = sizes[sizes * _CELLS_PER_CLUSTER * count > sizes.sum()].sum()
         if (
             network.num_entries <= _FEW_ENTRIES
-            or volumes.sum() ** 2 / (volumes @ volumes) < _CELLS_PER_CLUSTER * count
-            or len(volumes) > _STALLED * network.num_nodes
+            or 2 * in_large_cells > sizes.sum()
+            or len(sizes) > _STALLED * network.num_nodes
+            or len(sizes) < 2 * count
         ):
             run = functools.partial(louvain, network, guess, first_level=labels)
             return network, cells, Trial(guess, journal.step("first trial", run))

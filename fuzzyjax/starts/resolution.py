@@ -15,7 +15,7 @@ _MOST_TRIALS = 10
 # A cluster below this share of the mean size is a crumb. Real graphs have many on their rim.
 _CRUMB = 0.1
 # The search ends with up to this many times the clusters wanted.
-_CLOSE_ENOUGH = 1.03
+_CLOSE_ENOUGH = 1.06
 # On a large network, it ends as soon as this share of the clusters wanted are no crumbs.
 _ENOUGH_IF_LARGE = 0.8
 # The resolution grows about as this power of the number of clusters. One trial changes it by a
