@@ -80,7 +80,7 @@ def _of_result(result: Result, exact_seconds: float | None) -> Certificate:
     fitted = result.placed
     if result.placed_by_text is not None:
         fitted = fitted & ~result.placed_by_text
-    problem, candidates = Problem(graph, fitted, walk), result.candidates
+    problem, candidates = Problem(graph.capped(walk.heaviest), fitted, walk), result.candidates
     if candidates is None or (np.sum(candidates[fitted] >= 0, axis=1) == result.num_clusters).all():
         x = given.memberships(graph, result.memberships, "the result's memberships")
         return judge(problem, x, exact_seconds)

@@ -32,7 +32,9 @@ class Dense(NamedTuple):
         """For each number of Z, the one of `values`, [C], that belongs to its cluster."""
         return values[None]
 
-    def moments(self, mass: jax.Array, z: jax.Array, product: jax.Array, axis: str | None) -> Moments:
+    def moments(
+        self, mass: jax.Array, z: jax.Array, product: jax.Array, axis: str | None
+    ) -> Moments:
         """The sums over all articles, from p, Z and P^t Z."""
         centre = self.centre(z.shape[1])
         weighted = mass * (z + centre)
@@ -88,11 +90,15 @@ class Slots(NamedTuple):
         by_block = _take(values, self.block_clusters)
         return jnp.repeat(by_block, len(z) // len(by_block))[:, None]
 
-    def moments(self, mass: jax.Array, z: jax.Array, product: jax.Array, axis: str | None) -> Moments:
+    def moments(
+        self, mass: jax.Array, z: jax.Array, product: jax.Array, axis: str | None
+    ) -> Moments:
         weighted = mass * z
         terms = (weighted, weighted * z, weighted * product)
         by_block = reductions.row_sums(*(x.reshape(len(self.block_clusters), -1) for x in terms))
-        by_cluster = jax.ops.segment_sum(jnp.stack(by_block, 1), self.block_clusters, len(self.clusters))
+        by_cluster = jax.ops.segment_sum(
+            jnp.stack(by_block, 1), self.block_clusters, len(self.clusters)
+        )
         first, second = self.couples
         products = _take(mass[:, 0], first) * _take(z[:, 0], first) * _take(z[:, 0], second)
         shared = jax.ops.segment_sum(products, self.couple_pairs, self.pairs.shape[1])

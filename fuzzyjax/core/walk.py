@@ -90,8 +90,12 @@ class Walk(NamedTuple):
         return jnp.asarray(_CURVATURE * len(self.weights), point.z.dtype)
 
     def gradient_scale(self, point: Point) -> jax.Array:
-        """So the residual is how far a full step moves the memberships, as a share of |Z|."""
-        return self.curvature(point) * jnp.sqrt(self.inner(point.z, point.z))
+        """So the residual is how far a full step moves the memberships, as a share of |Z|.
+
+        It is stricter where a is below 1, as steps then move them less.
+        """
+        size = jnp.sqrt(self.inner(point.z, point.z))
+        return self.curvature(point) * jnp.minimum(self.strength, 1) * size
 
     def magnitude(self, point: Point) -> jax.Array:
         return 3 * jnp.abs(point.loss) + 4 * self.strength

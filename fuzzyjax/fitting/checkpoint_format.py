@@ -29,7 +29,7 @@ def encoded(run: Progress) -> tuple[dict[str, Any], dict[str, np.ndarray]]:
         "num_clusters": run.num_clusters,
         "scores": run.scores,
         "walk": _walk_values(run.walk),
-        "corrected": run.corrected,
+        "from_format_1": run.from_format_1,
         "restart": run.restart,
         "best": best and [best.history, best.status, _walk_values(best.walk), best.stage_starts],
         "anchored": run.anchored,
@@ -61,7 +61,7 @@ def encoded(run: Progress) -> tuple[dict[str, Any], dict[str, np.ndarray]]:
 def decoded(header: dict[str, Any], arrays: Mapping[str, np.ndarray]) -> Progress:
     """The reverse of `encoded`, for a header of any version."""
     if header["format_version"] == 1:
-        added = {"corrected": False, "anchored": False, "room": {}}
+        added = {"from_format_1": True, "anchored": False, "room": {}}
         header = header | added | {"phase_seconds": {"descent": header["seconds"]}}
     return Progress(
         num_clusters=header["num_clusters"],
@@ -71,11 +71,11 @@ def decoded(header: dict[str, Any], arrays: Mapping[str, np.ndarray]) -> Progres
         },
         start=_start(header, arrays),
         walk=_walk(header["walk"]),
-        corrected=header["corrected"],
+        from_format_1=header["from_format_1"],
         restart=header["restart"],
         best=header["best"] and _best(header["best"], arrays, header["num_clusters"]),
         anchored=header["anchored"],
-        position=header["position"] and _position(header["position"], header["corrected"]),
+        position=header["position"] and _position(header["position"], header["from_format_1"]),
         candidates=arrays.get("candidates"),
         room=header["room"],
         seconds=header["phase_seconds"],
@@ -89,14 +89,14 @@ def _start(header: dict[str, Any], arrays: Mapping[str, np.ndarray]) -> Start | 
     return Start(labels, cells, reruns, pieces, header["start_seed"])
 
 
-def _position(stored: dict[str, Any], corrected: bool) -> Position:
+def _position(stored: dict[str, Any], from_format_1: bool) -> Position:
     return Position(
         walk=_walk(stored["walk"]),
         history=tuple(np.array(stored["history"], float).tolist()),
         outcome=stored["outcome"],
         stage_starts=tuple(stored["stage_starts"]),
         warming=stored["warming"],
-        corrected=corrected,
+        from_format_1=from_format_1,
         escapes=stored["escapes"],
         # Only format 1 stores a finished descent. Format 2 has it as `best` by then.
         finished=stored.get("finished", False),
@@ -116,11 +116,11 @@ def _best(stored: list[Any], arrays: Mapping[str, np.ndarray], count: int) -> At
 def _walk_values(walk: WalkSettings | None) -> list[Any] | None:
     if walk is None:
         return None
-    return [walk.loop, walk.steps, walk.strength, walk.weights, walk.chance]
+    return [walk.loop, walk.steps, walk.strength, walk.weights, walk.chance, walk.heaviest]
 
 
 def _walk(values: list[Any] | None) -> WalkSettings | None:
     if values is None:
         return None
-    loop, steps, strength, weights, *chance = values
-    return WalkSettings(loop, steps, strength, np.array(weights), *chance)
+    loop, steps, strength, weights, *since_format_2 = values
+    return WalkSettings(loop, steps, strength, np.array(weights), *since_format_2)

@@ -10,7 +10,7 @@ from fuzzyjax.fitting.model import Attempt
 from fuzzyjax.starts.network import lifted
 from fuzzyjax.status import Status
 
-_PIECE_ROWS = 1 << 18
+_PIECE_NUMBERS, _PIECE_ROWS = 1 << 22, 1 << 18
 _DUPLICATE = 0.05
 _LISTED = 8
 # The limit on candidates binds for an article whose weakest has this membership. It is worth a
@@ -20,11 +20,11 @@ _NOTICEABLE, _MANY = 0.1, 0.05
 
 def strongest(x: Any, placed: np.ndarray) -> np.ndarray:
     """Each placed article's strongest cluster, and -1 for the others."""
-    is_sparse = scipy.sparse.issparse(x)
-    found = [
-        shares.leaders(x[rows]).first if is_sparse else x[rows].argmax(1) for rows in _pieces(x)
-    ]
-    return np.where(placed, np.concatenate(found, dtype=np.int32), -1)
+    if not scipy.sparse.issparse(x):
+        return np.where(placed, x.argmax(axis=1).astype(np.int32), -1)
+    starts = range(0, x.shape[0], _PIECE_ROWS)
+    found = [shares.leaders(x[start : start + _PIECE_ROWS]).first for start in starts]
+    return np.concatenate(found, dtype=np.int32)
 
 
 def sizes(labels: np.ndarray, count: int) -> np.ndarray:
@@ -51,8 +51,8 @@ def numbered_by_size(attempt: Attempt, labels: np.ndarray) -> tuple[Attempt, np.
     return attempt, lifted(number, labels)
 
 
-def cautions(attempt: Attempt, labels: np.ndarray) -> list[str]:
-    """The warnings that these clusters deserve."""
+def cautions(attempt: Attempt, labels: np.ndarray, limit: dict[str, Any] | None) -> list[str]:
+    """The warnings that these clusters deserve. `limit` is from `candidate_limit`."""
     found, count = [], attempt.x.shape[1]
     # Each cluster with candidates has an article to itself, so no two of them are alike.
     gram = _gram(attempt, labels >= 0) if attempt.candidates is None else np.eye(1)
@@ -67,7 +67,7 @@ def cautions(attempt: Attempt, labels: np.ndarray) -> list[str]:
         found.append(
             f"duplicate clusters, with nearly the same members: {_listed(pairs)}; {remedy}"
         )
-    if (limit := candidate_limit(attempt)) and limit["binds"] >= _MANY:
+    if limit and limit["binds"] >= _MANY:
         found.append(
             f"the limit of {limit['most']} clusters for each article binds for "
             f"{limit['binds']:.0%} of the articles, whose weaker memberships are left out; ask for "
@@ -106,7 +106,8 @@ def _gram(attempt: Attempt, placed: np.ndarray) -> np.ndarray:
 
 
 def _pieces(x: Any) -> list[slice]:
-    size = _PIECE_ROWS if scipy.sparse.issparse(x) and x.shape[1] > 1000 else 2**22 // x.shape[1]
+    """Runs of rows that are small even as a dense matrix."""
+    size = _PIECE_NUMBERS // x.shape[1]
     return [slice(start, start + size) for start in range(0, x.shape[0], size)]
 
 

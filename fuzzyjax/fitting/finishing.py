@@ -2,16 +2,17 @@
 
 from typing import Any
 
+import numpy as np
 import scipy.sparse
 
 from fuzzyjax.analysis.clustering import Level
 from fuzzyjax.fitting import findings
-from fuzzyjax.fitting.model import Model
+from fuzzyjax.fitting.model import Attempt, Model
 from fuzzyjax.fitting.monitor import Monitor
 from fuzzyjax.fitting.options import Options
 from fuzzyjax.fitting.progress import Progress
 from fuzzyjax.json_values import plain
-from fuzzyjax.placing.by_text import place_by_text
+from fuzzyjax.placing.by_text import TextPlacement, place_by_text
 from fuzzyjax.result import Result
 from fuzzyjax.starts.levels import levels
 
@@ -26,45 +27,36 @@ def finished(
 ) -> Result:
     """`described` is the options as JSON values."""
     assert run.best is not None
-    best, unplaced, placed = run.best, model.unplaced, model.unplaced.codes < 0
-    monitor.begin("stability", "Measuring how solid the clusters are")
+    best, unplaced, linked = run.best, model.unplaced, model.unplaced.codes < 0
     if model.leaves_out_unlinked and not scipy.sparse.issparse(best.x):
         # A checkpoint of format 1 holds dense memberships.
-        best = best._replace(x=scipy.sparse.csr_array(best.x * placed[:, None]))
-    best, labels = findings.numbered_by_size(best, findings.strongest(best.x, placed))
-    cautions = findings.cautions(best, labels)
-    if described["num_clusters"] == "auto" and options.start != "given":
-        cautions += [] if max(run.scores.values(), default=0) > 0 else [_NO_CLUSTERS]
-    hierarchy = (Level(),)
-    if run.start is not None:
-        articles, above = model.articles(), options.counts_above
-        found = levels(articles, labels, model.count, run.start, above, options.seed)
-        hierarchy = tuple(Level(*level) for level in found)  # type: ignore[assignment]
-        articles.matrix.release()
-    x, text = best.x, None
-    # A run from a checkpoint of format 1 ends as it would have, without placing by text.
-    if (
-        options.place_by_text
-        and run.corrected
-        and model.leaves_out_unlinked
-        and model.graph.has_text
-    ):
-        monitor.begin("text", "Placing articles by their text")
-        text = place_by_text(model.graph, x)
+        best = best._replace(x=scipy.sparse.csr_array(best.x * linked[:, None]))
+    limit, text = (
+        findings.candidate_limit(best),
+        _placed_by_text(model, best, run, options, monitor),
+    )
     if text is not None:
-        x, unplaced.codes[text.placed] = text.memberships, -1
+        best = best._replace(x=text.memberships)
+    placed = linked if text is None else linked | text.placed
+    monitor.begin("stability", "Measuring how solid the clusters are")
+    best, labels = findings.numbered_by_size(best, findings.strongest(best.x, placed))
+    cautions = findings.cautions(best, labels, limit)
+    was_chosen = options.finest is None and options.start != "given"
+    if was_chosen and max(run.scores.values(), default=0) <= 0:
+        cautions.append(_NO_CLUSTERS)
+    hierarchy = _hierarchy(model, np.where(linked, labels, -1), run, options)
     seconds = monitor.elapsed()
     derived = {
         "walk": best.walk and best.walk._asdict(),
         "stage_starts": best.stage_starts,
-        "candidates": findings.candidate_limit(best),
+        "candidates": limit,
         "text_placement": text and text.summary,
         "phase_seconds": monitor.seconds,
     }
     return Result(
         graph=model.graph,
-        memberships=x,
-        unplaced=unplaced,
+        memberships=best.x,
+        unplaced=unplaced._replace(codes=np.where(placed, -1, unplaced.codes)),
         loss=float(best.history[-1]),
         history=best.history,
         iterations=len(best.history) - 1,
@@ -77,3 +69,26 @@ def finished(
         candidates=best.candidates,
         placed_by_text=None if text is None else text.placed,
     )
+
+
+def _placed_by_text(
+    model: Model, best: Attempt, run: Progress, options: Options, monitor: Monitor
+) -> TextPlacement | None:
+    """A run from a checkpoint of format 1 ends as it would have, without this."""
+    is_wanted = options.place_by_text and not run.from_format_1
+    if not (is_wanted and model.leaves_out_unlinked and model.graph.has_text):
+        return None
+    monitor.begin("text", "Placing articles by their text")
+    return place_by_text(model.graph, best.x)
+
+
+def _hierarchy(
+    model: Model, labels: np.ndarray, run: Progress, options: Options
+) -> tuple[Level, ...]:
+    """Without a multilevel start, as for the paper's model from another one, nothing is known."""
+    if run.start is None:
+        return (Level(),)
+    articles = model.articles()
+    found = levels(articles, labels, model.count, run.start, options.counts_above, options.seed)
+    articles.matrix.release()
+    return tuple(Level(level.parents, level.stability, level.fragmented) for level in found)

@@ -57,7 +57,7 @@ def fit(
         the paper's solvers, and otherwise "coarse".
       max_iter: The most steps on the full graph from each start.
       tol: "gpa" and "fista" stop when the loss falls by no more than this (default 0). The others
-        stop at this relative residual: by default 3e-3 for "auto" on the walk model, and otherwise
+        stop at this relative residual: by default 5e-3 for "auto" on the walk model, and otherwise
         5e-4. At 0, all run until the loss stops falling.
       seed: The same graph, options and seed give the same result.
       devices: How many devices to shard over. Default: all.

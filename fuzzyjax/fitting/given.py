@@ -1,7 +1,7 @@
 """Memberships or labels that the user brings, checked."""
 
 import hashlib
-from typing import Any, NoReturn
+from typing import Any
 
 import numpy as np
 import scipy.sparse
@@ -24,12 +24,18 @@ def start(graph: Graph, options: Options) -> tuple[np.ndarray, int]:
     init, count = options.init, options.finest
     if isinstance(init, pd.Series) and init.index.is_unique and graph.ids.isin(init.index).all():
         init = init.reindex(graph.ids)
-    if scipy.sparse.issparse(init):
-        init = init.toarray() if init.shape[-1] <= MOST_DENSE_CLUSTERS else _too_wide(init.shape)
+    if scipy.sparse.issparse(init) and init.shape[-1] > MOST_DENSE_CLUSTERS:
+        rows = scipy.sparse.csr_array(init)
+        labels = np.where(np.diff(rows.indptr) > 0, rows.argmax(axis=1), -1).astype(np.int32)
+        return _checked_labels(graph, labels, count or rows.shape[1], options.most_clusters)
     is_flat = isinstance(init, list | tuple) and not any(map(np.ndim, init))
     if is_flat or getattr(init, "ndim", None) == 1:
-        labels = pd.Series(init if isinstance(init, list) else np.asarray(init)).factorize()[0]
-        return _checked_labels(graph, labels.astype(np.int32), count, options.most_clusters)
+        names = pd.Series(init if isinstance(init, list) else np.asarray(init))
+        if names.dtype.kind == "i" and names.min() == -1 and names[names >= 0].nunique() > 1:
+            # As in `result.labels`.
+            names = names.where(names >= 0)
+        labels = names.factorize()[0].astype(np.int32)
+        return _checked_labels(graph, labels, count, options.most_clusters)
     x = memberships(graph, init, "init")
     if count not in (None, x.shape[1]):
         raise InputError(f"init has {x.shape[1]} columns for {count} clusters; match them")
@@ -49,7 +55,10 @@ def digest(start: np.ndarray, count: int) -> str:
 
 
 def memberships(graph: Graph, values: Any, name: str) -> np.ndarray:
-    """`values` as float64, if every row is on the simplex."""
+    """`values` as float64, if every row is on the simplex. A sparse matrix may have empty rows."""
+    if scipy.sparse.issparse(values) and 0 < values.shape[-1] <= MOST_DENSE_CLUSTERS:
+        values = values.toarray().astype(np.float64)
+        values[~values.any(axis=-1)] = 1 / values.shape[-1]
     try:
         x = np.ascontiguousarray(values, np.float64)
     except (TypeError, ValueError):
@@ -89,10 +98,3 @@ def _checked_labels(
             "many clusters as there are labels, or leave the rarest labels empty"
         )
     return labels, count
-
-
-def _too_wide(shape: tuple[int, ...]) -> NoReturn:
-    raise InputError(
-        f"init has the shape {shape}; for over {MOST_DENSE_CLUSTERS:,} clusters, give one label "
-        "for each article"
-    )

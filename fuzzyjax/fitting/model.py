@@ -93,7 +93,10 @@ class Model(abc.ABC):
         self._articles: Network | None = None
 
     def articles(self) -> Network:
-        """The network of the articles that links can place. Only a stand-in is worth keeping."""
+        """The network of the articles that links can place.
+
+        If it shares the graph's arrays it is quick to make again, so it is not kept in memory.
+        """
         if self._articles is not None:
             return self._articles
         network = article_network(self.graph, self.unplaced.codes < 0)
@@ -101,7 +104,7 @@ class Model(abc.ABC):
         return network
 
     def problem(self, walk: WalkSettings | None) -> Problem:
-        return Problem(self.graph, self.present, walk)
+        return Problem(self.graph.capped(walk.heaviest if walk else None), self.present, walk)
 
     @abc.abstractmethod
     def problem_at(self, x: np.ndarray) -> Problem:
@@ -116,7 +119,13 @@ class Model(abc.ABC):
         """The candidates for each article in a default run. It is C if there is no limit."""
 
     @abc.abstractmethod
-    def rows(self, shards: Shards, candidates: np.ndarray | None, room: dict[str, int]) -> Rows:
+    def rows(
+        self,
+        shards: Shards,
+        walk: WalkSettings | None,
+        candidates: np.ndarray | None,
+        room: dict[str, int],
+    ) -> Rows:
         """Puts the graph on the devices."""
 
     @abc.abstractmethod

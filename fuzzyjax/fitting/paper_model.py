@@ -34,14 +34,20 @@ class PaperModel(Model):
     def width(self) -> int:
         return self.count
 
-    def rows(self, shards: Shards, candidates: np.ndarray | None, room: dict[str, int]) -> Rows:
+    def rows(
+        self,
+        shards: Shards,
+        walk: WalkSettings | None,
+        candidates: np.ndarray | None,
+        room: dict[str, int],
+    ) -> Rows:
         return DenseRows(shards, self.present, 1.0, self.count)
 
     def objective(self, rows: Rows, walk: WalkSettings | None) -> Objective:
         return Paper(rows.similarity)
 
     def first_stage(self, shards: Shards, beginning: Beginning) -> Stage:
-        rows = self.rows(shards, None, {})
+        rows = self.rows(shards, None, None, {})
         return Stage(beginning.position, rows, Paper(rows.similarity), rows.scatter(beginning.x))
 
     def next_stage(self, ended: Stage, point: Point) -> None:

@@ -20,7 +20,7 @@ class Progress:
       journal: The finished steps of the choice, or of the multilevel start in hand.
       start: The last multilevel start.
       walk: The walk model's constants before any stage.
-      corrected: See `Position`.
+      from_format_1: See `Position`.
       restart: The number of descents that are finished.
       best: The best of them.
       anchored: Whether the descent in hand is a second try, after one that left a cluster empty.
@@ -34,7 +34,7 @@ class Progress:
     journal: dict[str, np.ndarray] = dataclasses.field(default_factory=dict)
     start: Start | None = None
     walk: WalkSettings | None = None
-    corrected: bool = True
+    from_format_1: bool = False
     restart: int = 0
     best: Attempt | None = None
     anchored: bool = False

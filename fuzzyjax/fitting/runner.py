@@ -96,12 +96,12 @@ class Runner:
     def _width(self, model: Model) -> int:
         """The candidates for each article. A given start must label every one, to be limited."""
         given = self._given
-        is_whole = given is None or (
+        labels_everything = given is None or (
             given.ndim == 1
             and given[model.present].min() >= 0
             and np.count_nonzero(sums_by(given[model.present])) == model.count
         )
-        if is_whole and self._options.may_limit_candidates:
+        if labels_everything and self._options.may_limit_candidates:
             return model.width()
         if model.count > MOST_DENSE_CLUSTERS:
             raise InputError(
@@ -127,7 +127,10 @@ class Runner:
         return attempt
 
     def _needs_anchors(self, model: Model, attempt: Attempt) -> bool:
-        """Whether a default descent left a cluster empty, which one with candidates cannot."""
+        """Whether a default descent on every membership left a cluster empty.
+
+        It is then tried again with candidates, where each cluster keeps one article, its anchor.
+        """
         options = self._options
         is_default = options.may_limit_candidates and options.start == "coarse"
         if not is_default or attempt.candidates is not None:
@@ -161,7 +164,7 @@ class Runner:
     def _resumed(self, model: Model) -> Descent:
         run = self._progress
         assert run.position is not None and self._checkpoint is not None
-        rows = model.rows(self._shards, run.candidates, run.room)
+        rows = model.rows(self._shards, run.position.walk, run.candidates, run.room)
         objective = model.objective(rows, run.position.walk)
         state = self._checkpoint.read_state(descent.state_shapes(rows, objective, self._options))
         return Descent(run.position, rows, objective, state)
@@ -186,8 +189,8 @@ class Runner:
             x = self._given
         is_blind = options.start in ("random", "uniform")
         warm = is_blind and options.solver == "auto" and options.max_iter > 0
-        limited = run.anchored or (run.corrected and self._width(model) < model.count)
-        return Beginning(x, Position(run.walk, corrected=run.corrected), warm, limited)
+        limited = run.anchored or (not run.from_format_1 and self._width(model) < model.count)
+        return Beginning(x, Position(run.walk, from_format_1=run.from_format_1), warm, limited)
 
     def _find_start(self, model: Model, seed: int) -> np.ndarray:
         """The labels of the multilevel start for this seed."""

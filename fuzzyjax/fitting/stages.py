@@ -16,17 +16,17 @@ from fuzzyjax.optimality.problem import WalkSettings
 from fuzzyjax.solvers.stopping import Outcome
 from fuzzyjax.status import Status
 
-# The `auto` solver takes this many steps before b is refreshed, in each of so many stages.
-STAGE_STEPS, MOST_STAGES = 10, 100
+# The `auto` solver takes this many steps in a stage, unless it is the last of so many.
+STAGE_STEPS, MOST_STAGES = 10, 12
 # The candidates are refreshed after so many stages, if this share of the articles changed cluster.
-_CANDIDATE_STAGES, _NOTICEABLE_SWITCHING = 2, 0.01
+_CANDIDATE_STAGES, _NOTICEABLE_SWITCHING = 2, 0.03
 _SETTLED_WEIGHTS = 2e-3
 # The share of a at which a start that knows nothing of the graph takes its first stage. At full
 # strength, memberships would turn crisp before the clusters have formed.
 WARM = 0.25
-# b_k is about share_k^-exponent, softened so that it stays bounded for a vanishing cluster. The
-# second rule is that of runs from checkpoints of format 1, which have no chance term either.
-_WEIGHTING, _FORMAT_1_WEIGHTING = (1.0, 0.02), (0.75, 0.2)
+# b_k is about share_k^-exponent, softened so that it stays bounded for a vanishing cluster. Each
+# rule is the exponent and the softening.
+_WEIGHTING, _FORMAT_1_WEIGHTING = (1.0, 0.005), (0.75, 0.2)
 
 
 class Position(NamedTuple):
@@ -38,7 +38,8 @@ class Position(NamedTuple):
       outcome: That of the last step.
       stage_starts: The steps taken before each stage.
       warming: Whether a is still lowered to `WARM`.
-      corrected: Whether the walk model has its chance term, as all new runs do.
+      from_format_1: Whether the run began in a checkpoint of format 1. Its walk model then has no
+        chance term, other weights, and every cluster as a candidate.
       escapes: The number of saddles left.
       finished: Whether no step follows.
     """
@@ -48,7 +49,7 @@ class Position(NamedTuple):
     outcome: int = Outcome.RUNNING
     stage_starts: tuple[int, ...] = ()
     warming: bool = False
-    corrected: bool = True
+    from_format_1: bool = False
     escapes: int = 0
     finished: bool = False
 
@@ -105,9 +106,9 @@ def sequel(position: Position, weights: np.ndarray, switched: float) -> Sequel:
     return Sequel.FRESH_WEIGHTS
 
 
-def cluster_weights(shares: np.ndarray, corrected: bool = True) -> np.ndarray:
+def cluster_weights(shares: np.ndarray, from_format_1: bool = False) -> np.ndarray:
     """b for the shares s = X'p. It is about 1 / s, which favours no size of cluster."""
-    exponent, softening = _WEIGHTING if corrected else _FORMAT_1_WEIGHTING
+    exponent, softening = _FORMAT_1_WEIGHTING if from_format_1 else _WEIGHTING
     count = len(shares)
     return count * ((count * shares.clip(0) + softening) / (1 + softening)) ** -exponent
 
@@ -116,7 +117,7 @@ def scaled(position: Position, factor: float) -> Position:
     """The position with a times `factor`, and the chance term to match."""
     assert position.walk is not None
     strength = position.walk.strength * factor
-    chance = strength - 1 if position.corrected else 0.0
+    chance = 0.0 if position.from_format_1 else strength - 1
     return position._replace(walk=position.walk._replace(strength=strength, chance=chance))
 
 

@@ -18,7 +18,7 @@ from fuzzyjax.graph import row_sums
 from fuzzyjax.graph.shares import Shares
 from fuzzyjax.optimality.problem import Problem, WalkSettings
 from fuzzyjax.starts import spreading
-from fuzzyjax.starts.articles import mean_weight
+from fuzzyjax.starts.articles import mean_weight, outlying_weight
 from fuzzyjax.starts.journal import Journal
 from fuzzyjax.starts.multilevel import multilevel_start
 from fuzzyjax.starts.network import sums_by
@@ -31,18 +31,15 @@ _CANDIDATES, _MOST_CANDIDATES, _FLOOR = 4, 16, 0.1
 _LITTLE_WORK, _FEW_MEMBERSHIPS = 2_000_000, 1 << 27
 # Below this retention there is hardly a cluster, and a larger a would amplify noise.
 _LEAST_RETENTION = 0.25
+# An outlying link counts as at most this share of the weight of a mean cluster.
+_HEAVIEST_SHARE = 0.02
 
 
 class WalkModel(Model):
     """The objective of `core/walk.py`."""
 
-    tolerance = 3e-3
+    tolerance = 5e-3
     has_candidates = has_fuzziness = has_levels = has_constants = leaves_out_unlinked = True
-
-    @property
-    def _loop(self) -> float:
-        """The diagonal of S: the mean link, so that the unit of the weights cancels."""
-        return mean_weight(self.graph.links) if self.graph.factor is None else 1.0
 
     @property
     def _limit(self) -> int:
@@ -51,13 +48,16 @@ class WalkModel(Model):
 
     def problem_at(self, x: np.ndarray) -> Problem:
         walk = self.constants(multilevel_start(self.articles(), self.count, Journal(0, {})).labels)
-        return self.problem(walk._replace(weights=cluster_weights(self._mass() @ x)))
+        return self.problem(walk._replace(weights=cluster_weights(self._shares(walk, x))))
 
     def constants(self, labels: np.ndarray) -> WalkSettings:
         steps, retention = spreading.retention(self.articles(), labels, self._limit)
         strength = 1 / (max(retention, _LEAST_RETENTION) * self.fuzziness)
         weights = cluster_weights(np.full(self.count, 1 / self.count))
-        return WalkSettings(self._loop, steps, strength, weights, strength - 1)
+        heaviest = self._heaviest()
+        # The self-loop is the mean link, so that the unit of the weights cancels.
+        loop = mean_weight(self.graph.capped(heaviest).links) if self.graph.factor is None else 1.0
+        return WalkSettings(loop, steps, strength, weights, strength - 1, heaviest)
 
     def width(self) -> int:
         size = self.graph.num_nodes
@@ -66,14 +66,23 @@ class WalkModel(Model):
             return self.count
         return min(self._limit, self.count - 1) if self.count > 2 else 2
 
-    def rows(self, shards: Shards, candidates: np.ndarray | None, room: dict[str, int]) -> Rows:
+    def rows(
+        self,
+        shards: Shards,
+        walk: WalkSettings | None,
+        candidates: np.ndarray | None,
+        room: dict[str, int],
+    ) -> Rows:
+        assert walk is not None
+        if walk.heaviest is not None:
+            shards = Shards(self.graph.capped(walk.heaviest), len(shards.devices))
         if candidates is None:
-            return DenseRows(shards, self.present, self._loop, self.count)
-        return SlotRows(shards, candidates, self._loop, self.count, room)
+            return DenseRows(shards, self.present, walk.loop, self.count)
+        return SlotRows(shards, candidates, walk.loop, self.count, room)
 
     def objective(self, rows: Rows, walk: WalkSettings | None) -> Objective:
         assert walk is not None
-        degrees, replicate = self._degrees(), rows.shards.replicate
+        degrees, replicate = self._degrees(walk), rows.shards.replicate
         return Walk(
             similarity=rows.similarity,
             mass=rows.column(degrees / degrees.sum()),
@@ -89,11 +98,11 @@ class WalkModel(Model):
         x, position = beginning.x, beginning.position
         if beginning.warm:
             position = stages.scaled(position._replace(warming=True), stages.WARM)
-        position = _with_weights(position, self._shares(x))
+        position = _with_weights(position, self._shares(position.walk, x))
         if beginning.limited:
             labels = np.where(self.present, x, -1)
             return self._stage_with_candidates(shards, position, Shares.of_labels(labels), {})
-        rows = self.rows(shards, None, {})
+        rows = self.rows(shards, position.walk, None, {})
         return Stage(position, rows, self.objective(rows, position.walk), rows.scatter(x))
 
     def next_stage(self, ended: Stage, point: Point) -> Stage | None:
@@ -103,7 +112,7 @@ class WalkModel(Model):
         if rows.candidates is not None and stages.may_refresh_candidates(position):
             x = rows.gather(point.z)
             switched = np.count_nonzero(x.values.argmax(axis=1)) / self.present.sum()
-        sequel = stages.sequel(position, cluster_weights(shares, position.corrected), switched)
+        sequel = stages.sequel(position, cluster_weights(shares, position.from_format_1), switched)
         if sequel == Sequel.STOP:
             return None
         if position.warming:
@@ -132,20 +141,27 @@ class WalkModel(Model):
         assert position.walk is not None
         floor = _FLOOR / max(self.fuzziness, 1)
         x = spreading.with_candidates(self.articles(), x, position.walk.steps, self._limit, floor)
-        rows = self.rows(shards, x.clusters, room)
+        rows = self.rows(shards, position.walk, x.clusters, room)
         return Stage(position, rows, self.objective(rows, position.walk), rows.scatter(x.values))
 
-    def _degrees(self) -> np.ndarray:
+    def _heaviest(self) -> float | None:
+        """The weight from which one link would draw a cluster to itself, if any link has it."""
+        links = self.graph.links
+        if links.values is None or self.graph.factor is not None:
+            return None
+        mean_cluster = mean_weight(links) * links.num_entries / self.count
+        heaviest = max(outlying_weight(links.values), _HEAVIEST_SHARE * mean_cluster)
+        return heaviest if float(links.values.max()) > heaviest else None
+
+    def _degrees(self, walk: WalkSettings) -> np.ndarray:
         """w in units of the loop, and 0 for an article that is not present."""
-        return (row_sums.degrees(self.graph) / self._loop + 1) * self.present
+        return (row_sums.degrees(self.graph.capped(walk.heaviest)) / walk.loop + 1) * self.present
 
-    def _mass(self) -> np.ndarray:
-        degrees = self._degrees()
-        return degrees / degrees.sum()
-
-    def _shares(self, x: np.ndarray) -> np.ndarray:
+    def _shares(self, walk: WalkSettings | None, x: np.ndarray) -> np.ndarray:
         """s = X'p, for memberships or labels."""
-        mass = self._mass()
+        assert walk is not None
+        mass = self._degrees(walk)
+        mass /= mass.sum()
         if x.ndim == 2:
             return np.einsum("i,ik->k", mass, x)
         labelled = np.zeros(self.count)
@@ -155,5 +171,5 @@ class WalkModel(Model):
 
 def _with_weights(position: Position, shares: np.ndarray) -> Position:
     assert position.walk is not None
-    weights = cluster_weights(shares, position.corrected)
+    weights = cluster_weights(shares, position.from_format_1)
     return position._replace(walk=position.walk._replace(weights=weights))

@@ -91,6 +91,13 @@ class Graph:
 
         return fingerprint(self.articles, self.links, self.factor)
 
+    def capped(self, heaviest: float | None) -> "Graph":
+        """The graph with no link above the weight `heaviest`. None sets no limit."""
+        if heaviest is None or self.links.values is None:
+            return self
+        links = self.links._replace(values=np.minimum(self.links.values, np.float32(heaviest)))
+        return dataclasses.replace(self, articles=vars(self)["articles"], links=links)
+
     def __repr__(self) -> str:
         return f"Graph({self.num_nodes:,} articles, {self.num_edges:,} links, {self.similarity})"
 

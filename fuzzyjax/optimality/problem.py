@@ -15,6 +15,7 @@ class WalkSettings(NamedTuple):
     strength: float  # a.
     weights: np.ndarray  # b.
     chance: float = 0.0  # c, which takes off the walkers that stay in a cluster by chance alone.
+    heaviest: float | None = None  # Heavier links count as this weight: see `Graph.capped`.
 
 
 class Problem(NamedTuple):

@@ -14,7 +14,7 @@ from fuzzyjax.starts.network import Network
 
 # A few very heavy links would be worth a cluster each, so weights end at this multiple of their
 # 99th percentile.
-_HEAVIEST = 10
+_HEAVIEST = 30
 # Sums of weights in this range are safe in float32.
 _SAFE_WEIGHTS = (1e-12, 1e12)
 _SAMPLE = 1_000_000
@@ -39,16 +39,22 @@ def mean_weight(matrix: Csr) -> float:
     return 1.0 if matrix.values is None else float(_sample(matrix.values).mean())
 
 
+def outlying_weight(values: np.ndarray) -> float:
+    """The weight from which a link stands far out from the others."""
+    return _HEAVIEST * float(np.quantile(_sample(values), 0.99))
+
+
 def _sample(values: np.ndarray) -> np.ndarray:
     return np.asarray(values[:: len(values) // _SAMPLE + 1], np.float64)
 
 
 def _tamed(values: np.ndarray) -> np.ndarray:
-    usual = float(np.quantile(_sample(values), 0.99))
-    if _SAFE_WEIGHTS[0] < usual < _SAFE_WEIGHTS[1] and values.max() <= _HEAVIEST * usual:
+    heaviest = outlying_weight(values)
+    if _SAFE_WEIGHTS[0] < heaviest < _SAFE_WEIGHTS[1] and values.max() <= heaviest:
         return values
-    tamed = np.divide(values, usual, out=np.empty(len(values), np.float32), dtype=np.float64)
-    return np.minimum(tamed, _HEAVIEST, out=tamed)
+    tamed = np.empty(len(values), np.float32)
+    np.divide(values, heaviest, out=tamed, dtype=np.float64)
+    return np.minimum(tamed, 1, out=tamed)
 
 
 def _multiplied_out(links: Csr, factor: Csr) -> Csr:

@@ -9,6 +9,7 @@ from fuzzyjax.starts.evidence import evidence, merged
 from fuzzyjax.starts.journal import Journal
 from fuzzyjax.starts.louvain import louvain
 from fuzzyjax.starts.network import Network, contracted
+from fuzzyjax.starts.resolution import without_crumbs
 
 _FEWEST_ARTICLES = 3
 # Resolutions are tried in steps of this factor, and of its square on a large network.
@@ -17,8 +18,8 @@ _STEP = 2.0
 # of the best.
 _MOST_STEPS, _PROMISING = 20, 0.9
 # For a level, a number of clusters that lasts over twice the span of resolutions may be this many
-# times further from an even spacing of the levels.
-_PERSISTENCE = 2.0
+# times further from an even spacing of the levels. That counts up to so many times.
+_PERSISTENCE, _MOST_DOUBLINGS = 2.0, 1.5
 
 
 def most_clusters(articles: Network, limit: int) -> int:
@@ -52,18 +53,20 @@ def count_above(clusters: Network, levels: int, journal: Journal) -> int:
 
     It prefers an even ratio between levels, and a number that lasts over many resolutions.
     """
-    fewest, most = levels + 1, clusters.num_nodes - 1
+    most = clusters.num_nodes - 1
+    fewest = max(levels + 1, min(2**levels, most // 2))
     even = float(np.clip(clusters.num_nodes ** (levels / (levels + 1)), fewest, most))
     lifetimes: collections.Counter[int] = collections.Counter()
     for half_steps in range(-_MOST_STEPS, 2 * _MOST_STEPS):
         run = functools.partial(louvain, clusters, _STEP ** (half_steps / 2))
-        count = int(journal.step(f"parents of {most + 1} at {half_steps}", run).max()) + 1
+        labels = journal.step(f"parents of {most + 1} at {half_steps}", run)
+        count = without_crumbs(clusters, labels, round(even))
         if count > min(most, even**1.5):
             break
         lifetimes[count] += count >= fewest
 
     def merit(count: int) -> float:
-        doublings = max(lifetimes[count] - 1, 0) / 2
+        doublings = np.clip((lifetimes[count] - 1) / 2, 0, _MOST_DOUBLINGS)
         return doublings * np.log(_PERSISTENCE) - abs(np.log(count / even))
 
     return max([round(even), *(count for count in lifetimes if count >= fewest)], key=merit)

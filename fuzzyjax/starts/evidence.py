@@ -57,18 +57,18 @@ def merged(clusters: Network, count: int, *, while_gaining: bool = False) -> np.
 def _best_partners(clusters: Network) -> tuple[np.ndarray, np.ndarray]:
     """For each node, the larger neighbour that it would best join, and the gain in evidence.
 
-    A node without neighbours is offered the next larger node.
+    Nodes without neighbours are paired off by volume. A last one is offered the smallest node.
     """
     size, pairs = clusters.num_nodes, clusters.pairs()
     by_volume = np.argsort(clusters.volumes, kind="stable")
     rank = np.argsort(by_volume)
     upward = rank[pairs.row] < rank[pairs.col]
-    lone = np.flatnonzero((clusters.lengths == 0) & (rank < size - 1))
-    small = np.r_[pairs.row[upward], lone]
-    large = np.r_[pairs.col[upward], by_volume[rank[lone] + 1]]
-    between = np.r_[pairs.data[upward], np.zeros(len(lone))]
-    if not len(small):
-        return rank, np.full(size, -np.inf)
+    lone = by_volume[clusters.lengths[by_volume] == 0]
+    if len(lone) % 2:
+        lone = np.append(lone, by_volume[int(by_volume[0] == lone[-1])])
+    joining, joined = by_volume[np.sort(rank[lone].reshape(-1, 2), axis=1)].T
+    small, large = np.r_[pairs.row[upward], joining], np.r_[pairs.col[upward], joined]
+    between = np.r_[pairs.data[upward], np.zeros(len(joining))]
     parts = clusters.volumes, inside(clusters), clusters.sizes
     volumes, kept, sizes = (part[small] + part[large] for part in parts)
     alone = _worths(clusters, *parts)

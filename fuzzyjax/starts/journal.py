@@ -20,6 +20,10 @@ class Journal(NamedTuple):
     done: dict[str, np.ndarray]
     pause: Callable[[], None] = lambda: None
 
+    def unseeded(self) -> "Journal":
+        """The same journal, for steps that are to be alike for every seed."""
+        return self._replace(seed=0)
+
     def step(self, name: str, compute: Callable[[np.random.Generator], np.ndarray]) -> np.ndarray:
         """The outcome of a step, from the journal if it is there."""
         key = f"seed {self.seed}, {name}"

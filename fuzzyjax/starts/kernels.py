@@ -16,8 +16,8 @@ RUN = 2048
 _LEAST_GAIN = 1e-7
 # A cluster's volume is not looked up if it could add under 1% to the best gain so far.
 _NEAR_TIE = 0.99
-# Resampling halves a link, or adds half.
-_SHAKE = 0.5
+# Resampling adds this share to a link, or takes it off.
+_SHAKE = 0.3
 _GOLDEN_RATIO_BITS = 0x9E3779B97F4A7C15
 
 

@@ -34,7 +34,9 @@ def louvain(
     return refined(network, lifted(above, labels), resolution, rng, keep_clusters=False)
 
 
-def local_moves(network: Network, resolution: float, rng: np.random.Generator, briefly: bool = False) -> np.ndarray:
+def local_moves(
+    network: Network, resolution: float, rng: np.random.Generator, briefly: bool = False
+) -> np.ndarray:
     """Small clusters, grown from single nodes."""
     sweeps = _LARGE_SWEEPS if briefly or network.is_large else _SWEEPS
     return _swept(network, singletons(network), resolution, rng, sweeps, fewest=0)

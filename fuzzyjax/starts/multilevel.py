@@ -34,8 +34,9 @@ from fuzzyjax.starts.resolution import Cut, Trial
 _FEW_ENTRIES, _CELLS_PER_CLUSTER, _STALLED = 500_000, 4, 0.9
 # Reruns read about this many entries in all. So do the further runs of the consensus.
 _RERUN_ENTRIES, _MOST_RERUNS = 4_000_000, 8
-# A rerun with over this many times the clusters wanted is merged down.
-_FAR_TOO_MANY = 1.2
+# A rerun with far too many clusters is merged down. One with far too few, which would match any
+# large cluster, is tried again at higher resolutions.
+_FAR_TOO_MANY, _FAR_TOO_FEW, _RERUN_TRIALS, _RERUN_GROWTH = 1.2, 0.5, 4, 1.2
 # The further runs are at resolutions between these multiples of the first cut's.
 _CONSENSUS_RESOLUTIONS = (0.35, 1.4)
 # What remains of a link that no run kept inside a cluster.
@@ -84,29 +85,37 @@ def multilevel_start(nodes: Network, count: int, journal: Journal) -> Start:
 
 
 def _coarsened(nodes: Network, count: int, journal: Journal) -> tuple[Network, np.ndarray, Trial]:
-    """The network of cells, the cell of each node, and a first trial on the cells."""
+    """The network of cells, the cell of each node, and a first trial on the cells.
+
+    Cells are far smaller than clusters, and are the same for every seed: chance in them would only
+    blur the borders that all later runs share.
+    """
     network, cells, guess = nodes, np.zeros(0, np.int32), resolution.first_guess(count)
-    while True:
-        moves = functools.partial(local_moves, network, guess, briefly=network.num_entries > _FEW_ENTRIES)
-        labels = journal.step(f"level of {network.num_nodes}", moves)
+    while network.num_entries > _FEW_ENTRIES:
+        moves = functools.partial(local_moves, network, guess, briefly=True)
+        labels = journal.unseeded().step(f"level of {network.num_nodes}", moves)
         sizes = sums_by(labels, network.sizes)
         in_large_cells = sizes[sizes * _CELLS_PER_CLUSTER * count > sizes.sum()].sum()
-        if (
-            network.num_entries <= _FEW_ENTRIES
-            or 2 * in_large_cells > sizes.sum()
-            or len(sizes) > _STALLED * network.num_nodes
-            or len(sizes) < 2 * count
-        ):
-            run = functools.partial(louvain, network, guess, first_level=labels)
-            return network, cells, Trial(guess, journal.step("first trial", run))
+        too_coarse = 2 * in_large_cells > sizes.sum() or len(sizes) < 2 * count
+        if too_coarse or len(sizes) > _STALLED * network.num_nodes:
+            break
         network, cells = grouped(network, labels), lifted(labels, cells) if len(cells) else labels
+    # On a large network, the moves that gave no cells are too costly to throw away.
+    run = functools.partial(
+        louvain, network, guess, first_level=labels if network.is_large else None
+    )
+    return network, cells, Trial(guess, journal.step("first trial", run))
 
 
 def _reruns(
     network: Network, at_resolution: float, count: int, runs: int, rng: np.random.Generator
 ) -> np.ndarray:
     def rerun(rng: np.random.Generator) -> np.ndarray:
-        labels = louvain(resampled(network, rng), at_resolution, rng)
+        shaken = resampled(network, rng)
+        for attempt in range(_RERUN_TRIALS):
+            labels = louvain(shaken, at_resolution * _RERUN_GROWTH**attempt, rng)
+            if resolution.without_crumbs(network, labels, count) > _FAR_TOO_FEW * count:
+                break
         if labels.max() + 1 > _FAR_TOO_MANY * count:
             return lifted(merged(contracted(network, labels), count), labels)
         return labels

@@ -89,7 +89,7 @@ def contracted(network: Network, labels: np.ndarray) -> Network:
 
 
 def resampled(network: Network, rng: np.random.Generator) -> Network:
-    """The network with each link between articles halved or raised by half, at random."""
+    """The network with each link between articles made stronger or weaker, at random."""
     return network._replace(salt=int(rng.integers(1, 2**62)))
 
 

@@ -88,7 +88,7 @@ def _search(
     trial, too_low, too_high = first, 0.0, np.inf
     best, least_miss = Trial(first.resolution, singletons(network)), np.inf
     for number in range(1, _MOST_TRIALS + 1):
-        found = _without_crumbs(sums_by(trial.labels, network.sizes), count, crumb)
+        found = without_crumbs(network, trial.labels, count, crumb)
         # Clusters can be merged but not split, so too few are worse than too many.
         miss = found - count if found >= count else 2 * (count - found) + 0.5
         if trial.num_clusters >= count:
@@ -109,7 +109,8 @@ def _search(
     return best
 
 
-def _without_crumbs(sizes: np.ndarray, count: int, crumb: float) -> int:
-    """How many clusters count. If even the largest is below the mean wanted, all do."""
+def without_crumbs(network: Network, labels: np.ndarray, count: int, crumb: float = _CRUMB) -> int:
+    """How many clusters are no crumbs beside `count` equal ones. If all are smaller, all count."""
+    sizes = sums_by(labels, network.sizes)
     mean = sizes.sum() / count
     return len(sizes) if sizes.max() < mean else int(np.sum(sizes > crumb * mean))

@@ -27,7 +27,6 @@ def test_noise_does_not_merge_the_blocks(sizes, inside, anywhere):
     assert _ari(*block_graph(sizes, inside, anywhere)) > 0.95
 
 
-@pytest.mark.xfail(reason="30% of the links give a membership just under 0.15")
 def test_memberships_follow_the_links_whatever_the_blocks_sizes():
     rng, (matrix, truth) = np.random.default_rng(0), block_graph([1800, 200], 19, 1)
     to_large = np.repeat([14, 6], 10)
@@ -41,7 +40,6 @@ def test_memberships_follow_the_links_whatever_the_blocks_sizes():
     assert x[2000:, 0].reshape(2, -1).mean(axis=1) == pytest.approx([0.7, 0.3], abs=0.15)
 
 
-@pytest.mark.xfail(reason="the pair takes a cluster of its own")
 @pytest.mark.parametrize("other_end", [1, 150], ids=["inside a block", "between blocks"])
 def test_one_heavy_link_does_not_take_over(other_end):
     matrix, truth = block_graph([100] * 3, 10, 1)
