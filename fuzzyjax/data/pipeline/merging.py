@@ -8,7 +8,7 @@ from typing import NamedTuple
 
 import numpy as np
 
-from fuzzyjax.data.readers.publication import DATABASES, WOS
+from fuzzyjax.data.readers.publication import DATABASES, SCOPUS, WOS
 from fuzzyjax.data.readers.references.works import MARKUP, canonical_id, split_name, squash
 
 _ACCESSION_PREFIX = re.compile(r"^(?:WOS|ISI):")
@@ -68,7 +68,7 @@ def _copies_by_id(copies: list[Record]) -> dict[str, list[Record]]:
     for copy in copies:
         if not (name := copy.fields.get("id")):
             others[_description(copy.fields)].append(copy)
-        elif copy.database == WOS:
+        elif copy.database in (WOS, SCOPUS):
             numbered[_ACCESSION_PREFIX.sub("", name.upper())].append(copy)
         else:
             numbered[canonical_id(name)].append(copy)

@@ -59,7 +59,7 @@ WOS_NAMES = names(
 # What an export says beside the fields of `NAMES`: enough to match references to its records.
 EXPORT_NAMES = NAMES | names(
     id="eid lensid publicationid",
-    title="title articletitle documenttitle displayname itemtitle",
+    title="title titles articletitle documenttitle displayname itemtitle",
     pmid="pmid pubmedid",
     abbreviation="abbreviatedsourcetitle abbrevsourcetitle",
     addresses="affiliations affiliation authoraffiliations",

@@ -14,6 +14,15 @@ _SAMPLE_ROWS = 400
 _LIST = re.compile(r"[|,]|;(?!2-)|\d\s+\S*\d|^\[|^(NA)?$")
 # A database is known by any one of these sets of columns.
 _SIGNS = {
+    publication.WOS: (
+        "ut",
+        "utuniquewosid",
+        "utuniqueid",
+        "pt ti",
+        "publicationtype articletitle",
+        "ti cr",
+        "au ti py",
+    ),
     publication.SCOPUS: (
         "eid",
         "sourcetitle source",
@@ -28,15 +37,6 @@ _SIGNS = {
     ),
     publication.ICITE: ("pmid references", "pmid relativecitationratio"),
     publication.PUBMED: ("pmid journalbook",),
-    publication.WOS: (
-        "ut",
-        "utuniquewosid",
-        "utuniqueid",
-        "pt ti",
-        "publicationtype articletitle",
-        "ti cr",
-        "au ti py",
-    ),
 }
 _MIN_WOS_FIELDS = 3
 # In iCite, cited_by is a list of PMIDs and not a count.

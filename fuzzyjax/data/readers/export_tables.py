@@ -100,14 +100,15 @@ def _aligned(place: str, header: Header, cells: list[str]) -> list[str]:
     if not surplus:
         return cells
     funding = [k for k, name in enumerate(names) if name.startswith("funding")]
-    if surplus > 0 and funding and header.database == publication.SCOPUS:
+    if header.database == publication.SCOPUS and funding and -surplus <= len(funding):
         # Scopus gives each funding text a cell, however many of them the header names.
-        mended = cells[: funding[-1] + 1] + cells[funding[-1] + 1 + surplus :]
-        row = dict(zip(names, mended, strict=True))
+        end = funding[-1] + 1
+        mended = (cells[: end + surplus] + [""] * len(funding))[:end] + cells[end + surplus :]
+        row = dict(zip(names, mended, strict=False))
         signs = [
             pattern.fullmatch(row[x].strip()) for x, pattern in _SCOPUS_END.items() if x in row
         ]
-        if signs and all(signs):
+        if len(mended) == len(names) and signs and all(signs):
             return mended
     row = dict(zip(names, cells, strict=False))
     is_short = any(
@@ -141,6 +142,8 @@ def _publication(place: str, header: Header, cells: list[str]) -> Publication:
     database = _DATABASES.get(layout.plain(values.get("db", "")), header.database)
     if fields.get("journal") == publication.SCOPUS:
         database = fields.pop("journal")
+    if database == publication.SCOPUS and header.database == publication.WOS:
+        fields.pop("institutions", "")  # bibliometrix keeps Scopus's Affiliations: whole addresses.
     if database == publication.DIMENSIONS:
         fields = _dimensions_places(values) | fields
     _mend_ids(fields, database, place)

@@ -59,6 +59,16 @@ def test_numbers_that_a_spreadsheet_formatted(form, link):
     assert link(changed.replace(",7,", ",\uff17,")) == link(text)
 
 
+def test_bibliometrixs_sheet_of_a_scopus_export(link):
+    def row(a):
+        cited = exports.cited(a, exports.SCOPUS_STYLES[2025], ";").upper()
+        eid = exports.scopus(a)["EID"].upper()
+        return exports.bibliometrix(a) | {"CR": cited, "DB": "SCOPUS", "UT": eid, "EID": eid}
+
+    assert by_title(link(exports.table(row))) == LINKS
+    assert len(link(exports.table(row), EXPORTS["Scopus 2025"]).articles) == len(ARTICLES)
+
+
 def test_a_row_of_totals_is_no_article(link):
     with pytest.raises(InputError, match=r"line 6: .*row of totals"):
         link(EXPORTS["Lens"] + "Total,,,,,28\n")
@@ -130,9 +140,11 @@ def test_any_list_of_scopus_references_splits_into_what_was_joined(style):
         assert scopus.split("; ".join(references)) == references
 
 
-def test_a_funding_text_may_take_more_cells_than_the_header_has(link):
+def test_a_funding_text_may_take_more_or_fewer_cells_than_the_header_has(link):
     text = EXPORTS["Scopus 2025"]
-    assert link(text.replace(",None,", ",One,Two,")) == link(text)
+    assert (
+        link(text.replace(",None,", ",One,Two,")) == link(text.replace(",None,", ",")) == link(text)
+    )
     with pytest.raises(InputError, match=r"line 2: the row has 14 cells"):
         link(text.replace(",Scopus,", ",Scopus,more,"))
 

@@ -55,7 +55,9 @@ def _split_further(chunk: str) -> tuple[str, ...]:
 
 def _continues(reference: list[str], piece: str) -> bool:
     """Whether `piece` is the rest of a reference that has authors, but no year yet."""
-    if _AUTHORS.match(piece) or _LONE_AUTHOR.fullmatch(piece):
+    author = _AUTHORS.match(piece) or _LONE_AUTHOR.fullmatch(piece)
+    # In capitals, as bibliometrix writes, any short word would pass for initials.
+    if author and ("." in author[0] or not piece.isupper()):
         return "," not in reference[-1] and len(reference[-1]) < _MAX_AUTHOR_LENGTH
     return bool(_AUTHORS.match(reference[0] + "; "))
 
