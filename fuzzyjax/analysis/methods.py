@@ -100,7 +100,8 @@ def _placement(result: Clustering) -> str:
     sentence = f"{placed - by_text:,} articles got their memberships from that similarity"
     if by_text:
         sentence += f", and {by_text:,} afterwards from their text"
-    sentence = f"In all, {sentence}; {result.graph.num_nodes - placed:,} were left unplaced."
+    left = int((~result.placed & ~result.graph.is_excluded).sum())
+    sentence = f"Of those kept, {sentence}; {left:,} were left unplaced."
     if growth := result.options.get("placement"):
         sentence += (
             f" Of the articles, {growth['new']:,} were added later, with the clusters fixed."
