@@ -7,8 +7,6 @@ import pandas as pd
 import pytest
 
 import fuzzyjax
-from fuzzyjax.analysis import clustering
-from fuzzyjax.analysis.clustering import Level
 from fuzzyjax.cli.main import main
 
 
@@ -32,12 +30,7 @@ def graph_in(files, name, **options):
 
 @pytest.fixture(scope="module")
 def earlier(files):
-    result = fuzzyjax.fit(graph_in(files, "early"), 8)
-    return clustering.replace(
-        result,
-        hierarchy=(Level(), Level(np.arange(8) % 3)),
-        placed_by_text=np.zeros(result.graph.num_nodes, bool),
-    )
+    return fuzzyjax.fit(graph_in(files, "early"), [3, 60])
 
 
 def test_the_earlier_map_is_untouched_and_the_growth_adds_up(files, earlier):
@@ -94,7 +87,13 @@ def test_the_command_saves_a_result_and_reports_the_growth(files, earlier, tmp_p
     old, new = (
         pd.read_csv(tmp_path / x / "memberships.csv", index_col="id") for x in ("old", "new")
     )
-    columns = ["cluster", "label", "placed_by", "cluster_1"]
+    columns = ["cluster", "label", "placed_by"]
     pd.testing.assert_frame_equal(new.loc[old.index, columns], old[columns])
     assert main(command) == 2 and "overwrite" in capsys.readouterr().err
     assert main([*command, "--overwrite", "--quiet"]) == 0 and capsys.readouterr() == ("", "")
+
+
+def test_a_default_fit_with_levels_text_and_candidates_has_the_loss_that_certify_finds(earlier):
+    found = fuzzyjax.certify(earlier)
+    assert earlier.candidates is not None and earlier.placed_by_text.any()
+    assert found.loss == pytest.approx(earlier.loss, rel=1e-5) and found.verdict != "not_critical"

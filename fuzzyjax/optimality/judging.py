@@ -71,7 +71,8 @@ def _not_critical(known: _Evidence) -> str:
     return (
         f"A small step still lowers the loss of the model {known.landscape.name}."
         f"{_what_remains(known)} To come closer, raise max_iter or lower tol, unless the "
-        "memberships were fitted to another model."
+        "memberships were fitted to another model, or with other constants or candidates: "
+        "certify(result) takes those of the fit."
     )
 
 
@@ -81,7 +82,7 @@ def _what_remains(known: _Evidence) -> str:
         return ""
     lower, steps = continuing.descend_further(known.landscape, known.point)
     if known.point.loss - lower.loss <= LEAST_FALL * known.point.magnitude:
-        return ""
+        return f" {steps} further steps gain nothing beyond rounding."
     known.lower = lower
     return f" {continuing.describe(known.point, lower, steps)}"
 
@@ -192,8 +193,8 @@ def _candidates_note(limited: float) -> str:
             "Each article is held to its candidate clusters, and none that was tested wants more."
         )
     return (
-        f"Each article is held to its candidate clusters. That limit binds for {limited:.1%} of "
-        "them, which would take a noticeable membership in another cluster."
+        f"Each article is held to its candidate clusters. Without that limit, {limited:.1%} of "
+        "them would take a noticeable membership in another."
     )
 
 

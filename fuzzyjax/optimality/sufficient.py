@@ -38,7 +38,7 @@ def obstacle(landscape: Landscape, point: Point, deadline: float | None) -> str 
     step, fall = critical.x - point.x, (point.loss - critical.loss) / point.magnitude
     far = landscape.inner(step, step) > _NEAR**2 * landscape.inner(point.z, point.z)
     if far or not -_EXACT <= fall <= LEAST_FALL:
-        return "the solver stopped short of the critical point; use the solver auto and a lower tol"
+        return "the solver stopped short of the critical point; use the solver auto with tol=0"
     cone = cones.critical_cone(critical.x, critical.gradient, _WEAK_MULTIPLIER * landscape.scale)
     if _positive_on(Face(landscape, cone.span), landscape, critical):
         return None

@@ -66,19 +66,18 @@ def place_by_text(
         return None
     words, vectors = vocabulary.learn(_texts(table, sample))
     truth = memberships[sample].astype(np.float32)
-    prior = classifier.prior_of(truth)
     scores, held_out = _held_out_scores(vectors, truth)
-    sharpness = classifier.calibrate(scores, held_out, prior)
+    calibration = classifier.calibrate(scores, held_out, classifier.prior_of(truth))
     profiles = classifier.profiles(vectors, truth)
     readable = rows[has_text[rows]]
     pieces = [
-        classifier.predict(words.vectors(_texts(table, piece)) @ profiles, prior, sharpness)
+        classifier.predict(words.vectors(_texts(table, piece)) @ profiles, calibration)
         for piece in _pieces(readable)
     ]
     found = sparse_rows.spread(scipy.sparse.vstack(pieces, "csr"), readable, graph.num_nodes)
     placed = np.diff(found.indptr) > 0
     summary = {"placed": int(placed.sum()), "too_little_text": len(rows) - int(placed.sum())}
-    test = _accuracy(classifier.predict(scores, prior, sharpness), held_out)
+    test = _accuracy(classifier.predict(scores, calibration), held_out)
     merged = memberships + found.astype(memberships.dtype).sorted_indices()
     return TextPlacement(merged, placed, summary | test)
 

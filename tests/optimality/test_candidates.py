@@ -119,7 +119,7 @@ def test_articles_that_lack_their_own_cluster_are_limited():
     graph, candidates, walk = ring(5, 20)
     candidates[[3, 23, 43], 0] = 3, 4, 0
     found = fuzzyjax.certify(result_of(graph, in_first_slot(candidates, 5), candidates, walk))
-    assert found.limited == pytest.approx(0.03) and "binds for 3.0%" in found.reason
+    assert found.limited == pytest.approx(0.03) and "that limit, 3.0%" in found.reason
 
 
 def test_thousands_of_clusters_need_no_dense_matrix():

@@ -40,6 +40,11 @@ def test_the_command_certifies_what_auto_makes_of_the_uniform_start(toy, model, 
     assert f"Verdict: {found['verdict']}" in capsys.readouterr().out
 
 
+def test_exact_solves_refuse_a_large_graph():
+    with pytest.raises(fuzzyjax.InputError, match="up to 200 unknowns"):
+        fuzzyjax.certify(np.ones((70, 70)), np.full((70, 4), 1 / 4), exact_seconds=1)
+
+
 def test_the_command_needs_one_folder_with_a_result(tmp_path, capsys):
     assert main(["certify"]) == main(["certify", str(tmp_path)]) == 2
     first, second = capsys.readouterr().err.splitlines()
@@ -55,7 +60,6 @@ def test_the_command_needs_one_folder_with_a_result(tmp_path, capsys):
         ({"model": "louvain"}, "choose from walk, paper"),
         ({"fuzziness": 2}, "no fuzziness"),
         ({"exact_seconds": -1}, "at least 0"),
-        ({"memberships": np.full((7, 40), 1 / 40), "exact_seconds": 1}, "up to 200 unknowns"),
     ],
 )
 def test_mistakes_are_named(toy, table_one, changes, message):

@@ -24,7 +24,7 @@ def test_telling_text_is_placed_and_other_text_is_not(make):
     assert (place_by_text(graph, x).memberships != found.memberships).nnz == 0
 
 
-@pytest.mark.parametrize("sizes", [(150, 150), (280, 20), (240, 40, 20), (30,) * 10])
+@pytest.mark.parametrize("sizes", [(150, 150), (280, 20), (240, 40, 20), (30,) * 10, (6,) * 50])
 def test_text_that_is_unrelated_to_the_links_places_few(make, sizes):
     labels = np.repeat(np.arange(len(sizes)), sizes)
     titles = make.titles(np.random.default_rng(0).integers(8, size=400))
