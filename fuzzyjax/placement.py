@@ -44,6 +44,9 @@ def place(result: Result, graph: Any, *, place_by_text: bool = True) -> Result:
         raise InputError("place takes a result first, from fit or load_result, and then a graph")
     graph = load(graph)
     earlier = _earlier_rows(result.graph, graph)
+    missing = result.graph.num_nodes - int(np.sum(earlier >= 0))
+    # An article that cleaning kept out of the earlier fit, and now lets in, is new to the map.
+    earlier[result.graph.is_excluded[earlier] & ~graph.is_excluded] = -1
     old, new = np.flatnonzero(earlier >= 0), earlier < 0
     x = sparse_rows.spread(result.sparse_memberships[earlier[old]], old, graph.num_nodes)
     if not x.nnz:
@@ -61,8 +64,8 @@ def place(result: Result, graph: Any, *, place_by_text: bool = True) -> Result:
     if text is not None:
         x, from_text = text.memberships, from_text | text.placed
         options["text_placement"] = text.summary
-    options["placement"] = _growth(result, graph, x, new, from_text)
-    notes = _cautions(result, graph, options["placement"]["missing"])
+    options["placement"] = _growth(result, graph, x, new, from_text) | {"missing": missing}
+    notes = _cautions(result, graph, missing)
     for note in notes:
         warnings.warn(note, ClusteringWarning, stacklevel=2)
     return clustering.replace(
@@ -82,7 +85,7 @@ def place(result: Result, graph: Any, *, place_by_text: bool = True) -> Result:
 def _earlier_rows(earlier: Graph, graph: Graph) -> np.ndarray:
     """For each article of `graph`, its row in `earlier`, or -1. The id 7 matches the id "7"."""
     if earlier.ids.dtype == graph.ids.dtype:
-        return earlier.ids.get_indexer(graph.ids)
+        return earlier.ids.get_indexer(graph.ids).copy()
     return earlier.ids.astype(str).get_indexer(graph.ids.astype(str))
 
 
@@ -116,7 +119,6 @@ def _growth(
         "by_text": int((new & from_text).sum()),
         "fit_none": int((new & ~placed & ~graph.is_excluded).sum()),
         "excluded": int((new & graph.is_excluded).sum()),
-        "missing": result.graph.num_nodes - int((~new).sum()),
         "before": np.bincount(result.labels[result.placed], minlength=count).tolist(),
         "added": np.bincount(added, minlength=count).tolist(),
     }

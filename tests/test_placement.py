@@ -59,11 +59,14 @@ def test_placing_nothing_changes_nothing(earlier):
     assert same.options["placement"]["new"] == 0
 
 
-def test_cleaned_articles_stay_out(files, earlier):
+def test_cleaned_articles_stay_out_until_they_are_let_in(files, earlier):
     result = fuzzyjax.place(earlier, graph_in(files, "all", years="-2021"))
     late = (result.graph.articles["year"] > 2021).to_numpy(bool)
     assert result.options["placement"]["excluded"] == late.sum() and not result.placed[late].any()
     assert result.unplaced[late].tolist() == result.graph.articles["excluded"][late].tolist()
+    admitted = fuzzyjax.place(result, graph_in(files, "all"))
+    assert admitted.options["placement"]["new"] == late.sum()
+    assert admitted.placed[late].mean() > 0.5
 
 
 def test_an_input_that_lacks_the_earlier_articles_is_named(files, earlier):

@@ -78,9 +78,9 @@ def _not_critical(known: _Evidence) -> str:
 
 def _what_remains(known: _Evidence) -> str:
     """Descends further, and says what that changes. Plain steps get nowhere on a stiff loss."""
-    if known.landscape.stiff or known.lower is not None:
+    if known.landscape.stiff:
         return ""
-    lower, steps = continuing.descend_further(known.landscape, known.point)
+    lower, steps = continuing.descend_further(known.landscape, known.lower or known.point)
     if known.point.loss - lower.loss <= LEAST_FALL * known.point.magnitude:
         return f" {steps} further steps gain nothing beyond rounding."
     known.lower = lower
@@ -112,8 +112,8 @@ def _decide(known: _Evidence, small: bool, exact_seconds: float | None) -> tuple
     if obstacle and known.lower is not None:
         return Verdict.SADDLE, (
             "The loss is level here but curves downwards, so this is not a minimum. A step along "
-            f"the direction found lowers it by {known.fall:.4g}. Fit again with the solver auto, "
-            "or from another seed."
+            f"the direction found lowers it by {known.fall:.4g}.{_what_remains(known)} To go on, "
+            "fit from the certificate's improved memberships, or from another seed."
         )
     note = _close_gap(known, exact_seconds) if small and not known.meets_bound else ""
     if known.meets_bound:

@@ -36,7 +36,7 @@ def test_the_walk_agrees_with_the_devices(sample):
     truth, landscape, x, _ = sample("walk")
     degrees = truth.adjacency.sum(1, keepdims=True) + 1
     similarity = fuzzyjax.as_similarity(truth.adjacency)
-    walk = Walk(similarity, truth.p[:, None], 1 / degrees, *truth.problem.walk[1:])
+    walk = Walk(similarity, truth.p[:, None], 1 / degrees, *truth.problem.walk[1:5])
     expected, point = walk.point(x - 1 / 3, walk.multiply(x - 1 / 3)), landscape.at(x)
     assert landscape.centre_loss() + point.loss == pytest.approx(float(expected.loss), rel=1e-5)
     np.testing.assert_allclose(centred(point.gradient), centred(walk.gradient(expected)), atol=1e-4)
