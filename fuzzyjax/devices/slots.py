@@ -101,7 +101,8 @@ class SlotRows:
             for start, stop in self._spans
         ]
         keys = [self._couple_keys(self.candidates[articles]) for articles in mixed]
-        pairs = np.unique(np.concatenate(keys))
+        pairs, numbers = np.unique(np.concatenate(keys), return_inverse=True)
+        couple_pairs = np.split(numbers, np.cumsum([len(part) for part in keys]))
         num_mixed = room.take("mixed articles", max(map(len, mixed)))
         num_couples = room.take("couples", max(map(len, keys)))
         num_pairs = room.take("pairs", len(pairs))
@@ -116,7 +117,7 @@ class SlotRows:
                 _padded(choices, (num_mixed, width), -1),
                 _padded(owners[:rows], (rows,), -1),
                 _padded(_couples(choices), (2, num_couples), 0),
-                _padded(np.searchsorted(pairs, keys[k]), (num_couples,), num_pairs),
+                _padded(couple_pairs[k], (num_couples,), num_pairs),
                 _padded(np.stack(np.divmod(pairs, self._count)), (2, num_pairs), 0),
                 _padded(np.arange(self._count), (self._count,), 0),
             )

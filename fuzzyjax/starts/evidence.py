@@ -11,6 +11,8 @@ from scipy.special import rel_entr, xlogy
 from fuzzyjax.graph import row_sums
 from fuzzyjax.starts.network import Network, compacted, contracted, lifted
 
+# A cluster below this share of the mean size is a crumb. Real graphs have many on their rim.
+CRUMB = 0.1
 # A round makes this share of the merges that remain, so the last ones are made one by one.
 _ROUND = 0.4
 
@@ -36,16 +38,23 @@ def densities(clusters: Network) -> tuple[float, float]:
 def merged(clusters: Network, count: int, *, while_gaining: bool = False) -> np.ndarray:
     """Labels that join the nodes of a stored network into `count` clusters, greedily.
 
-    With `while_gaining`, it ends sooner if no merge adds to the evidence.
+    Crumbs go first, from the smallest. With `while_gaining` they get no such turn, and it ends
+    sooner if no merge adds to the evidence.
     """
     labels = np.arange(clusters.num_nodes, dtype=np.int32)
-    while clusters.num_nodes > count:
-        partners, gains = _best_partners(clusters)
-        possible = int(np.sum(gains > (0 if while_gaining else -np.inf)))
-        if not possible:
-            break
-        wanted = max(1, int(_ROUND * min(possible, clusters.num_nodes - count)))
-        moving = np.argsort(-gains, kind="stable")[:wanted]
+    crumb_size = 0 if while_gaining else CRUMB * clusters.sizes.sum() / count
+    while (excess := clusters.num_nodes - count) > 0:
+        partners, gains = _best_partners(clusters, clusters.sizes <= crumb_size)
+        moving = np.flatnonzero(gains > -np.inf)
+        moving = moving[np.argsort(clusters.sizes[moving], kind="stable")[:excess]]
+        if not len(moving):
+            partners, gains = _best_partners(clusters, np.ones(clusters.num_nodes, bool))
+            possible = int(np.sum(gains > (0 if while_gaining else -np.inf)))
+            if not possible:
+                break
+            moving = np.argsort(-gains, kind="stable")[
+                : max(1, int(_ROUND * min(possible, excess)))
+            ]
         moving = moving[~np.isin(partners[moving], moving)]
         step = np.arange(clusters.num_nodes, dtype=np.int32)
         step[moving] = partners[moving]
@@ -54,16 +63,20 @@ def merged(clusters: Network, count: int, *, while_gaining: bool = False) -> np.
     return labels
 
 
-def _best_partners(clusters: Network) -> tuple[np.ndarray, np.ndarray]:
-    """For each node, the larger neighbour that it would best join, and the gain in evidence.
+def _best_partners(clusters: Network, free: np.ndarray) -> tuple[np.ndarray, np.ndarray]:
+    """For each `free` node, the larger neighbour that it would best join, and the gain in evidence.
 
     Nodes without neighbours are paired off by volume. A last one is offered the smallest node.
     """
-    size, pairs = clusters.num_nodes, clusters.pairs()
+    size = clusters.num_nodes
+    if not free.any():
+        return np.zeros(size, np.int32), np.full(size, -np.inf)
+    pairs = clusters.pairs()
     by_volume = np.argsort(clusters.volumes, kind="stable")
     rank = np.argsort(by_volume)
-    upward = rank[pairs.row] < rank[pairs.col]
-    lone = by_volume[clusters.lengths[by_volume] == 0]
+    upward = np.flatnonzero(free[pairs.row])
+    upward = upward[rank[pairs.row[upward]] < rank[pairs.col[upward]]]
+    lone = by_volume[((clusters.lengths == 0) & free)[by_volume]]
     if len(lone) % 2:
         lone = np.append(lone, by_volume[int(by_volume[0] == lone[-1])])
     joining, joined = by_volume[np.sort(rank[lone].reshape(-1, 2), axis=1)].T

@@ -30,8 +30,11 @@ def louvain(
     labels = local_moves(network, resolution, rng) if first_level is None else first_level
     if labels.max() + 1 > _STALLED * np.count_nonzero(network.sizes):
         return labels
-    above = louvain(grouped(network, labels), resolution, rng)
-    return refined(network, lifted(above, labels), resolution, rng, keep_clusters=False)
+    labels = lifted(louvain(grouped(network, labels), resolution, rng), labels)
+    if not network.is_stored:
+        # Moving these nodes costs as much as moving the finer ones, which comes next.
+        return labels
+    return refined(network, labels, resolution, rng, keep_clusters=False)
 
 
 def local_moves(

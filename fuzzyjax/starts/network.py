@@ -14,9 +14,9 @@ from fuzzyjax.starts import kernels
 
 # From this many entries, threads share the work of one run, and runs are few and short.
 LARGE_ENTRIES = 3_000_000
-# A coarser network that might have more entries than this is not stored: see `grouped`.
+# A coarser network with more entries than this is not stored: see `grouped`.
 MOST_STORED_ENTRIES = 1 << 27
-_PIECE_ENTRIES = 1 << 20
+_PIECE_ENTRIES, _SAMPLED_NODES = 1 << 20, 64
 _UNGROUPED = (np.zeros(0, np.int64), np.zeros(0, np.int32), np.zeros(0, np.int32))
 
 
@@ -76,11 +76,13 @@ class Network(NamedTuple):
 def grouped(network: Network, labels: np.ndarray) -> Network:
     """The network with one node for each label.
 
-    It is stored if it is sure to be small. Otherwise its nodes are lists of the finer rows, which
-    takes no memory, and on a noisy graph little more time.
+    It is stored unless it is huge. Its nodes then stay lists of the finer rows, which takes no
+    memory, and on a noisy graph little more time.
     """
     coarser = _listed(network, labels)
-    return coarser if _most_entries(coarser).sum() > MOST_STORED_ENTRIES else _stored(coarser)
+    if network.num_entries > MOST_STORED_ENTRIES and _entries(coarser) > MOST_STORED_ENTRIES:
+        return coarser
+    return _stored(coarser)
 
 
 def contracted(network: Network, labels: np.ndarray) -> Network:
@@ -128,22 +130,32 @@ def _listed(network: Network, labels: np.ndarray) -> Network:
     )
 
 
-def _most_entries(network: Network) -> np.ndarray:
-    return np.minimum(network.lengths, network.num_nodes)
+def _entries(network: Network) -> float:
+    """An estimate of the entries that a network of lists would have if it were stored."""
+    ends = np.cumsum(network.lengths)
+    marks = (np.arange(_SAMPLED_NODES) + 0.5) / _SAMPLED_NODES * ends[-1]
+    nodes = np.searchsorted(ends, marks).astype(np.int32)
+    lengths = np.zeros(network.num_nodes, np.int64)
+    _summed_rows(network, np.unique(nodes), lengths)
+    return float(ends[-1] * np.mean(lengths[nodes] / network.lengths[nodes]))
 
 
 def _stored(network: Network) -> Network:
-    links, most = network.links(), _most_entries(network)
     lengths = np.zeros(network.num_nodes, np.int64)
-
-    def rows(nodes: np.ndarray) -> tuple[np.ndarray, np.ndarray]:
-        room, scratch = most[nodes].sum(), network.scratch(int(network.lengths[nodes].max()))
-        indices, values = np.empty(room, np.int32), np.empty(room, np.float32)
-        count = kernels.contract(links, nodes, scratch, lengths, indices, values)
-        return indices[:count].copy(), values[:count].copy()
-
     cuts = np.flatnonzero(np.diff(np.cumsum(network.lengths) // _PIECE_ENTRIES)) + 1
-    pieces = in_threads(rows, np.split(np.arange(network.num_nodes, dtype=np.int32), cuts))
+    runs = np.split(np.arange(network.num_nodes, dtype=np.int32), cuts)
+    pieces = in_threads(lambda nodes: _summed_rows(network, nodes, lengths), runs)
     indices, values = (np.concatenate(parts) for parts in zip(*pieces, strict=True))
     matrix = Csr(np.r_[0, np.cumsum(lengths)], indices, values, network.num_nodes)
     return Network(matrix, network.volumes, network.sizes, lengths, network.unit)
+
+
+def _summed_rows(
+    network: Network, nodes: np.ndarray, lengths: np.ndarray
+) -> tuple[np.ndarray, np.ndarray]:
+    """The indices and values of some nodes' links to other nodes. Fills in their `lengths`."""
+    listed = network.lengths[nodes]
+    room, scratch = np.minimum(listed, network.num_nodes).sum(), network.scratch(int(listed.max()))
+    indices, values = np.empty(room, np.int32), np.empty(room, np.float32)
+    count = kernels.contract(network.links(), nodes, scratch, lengths, indices, values)
+    return indices[:count].copy(), values[:count].copy()

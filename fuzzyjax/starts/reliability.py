@@ -6,7 +6,7 @@ import scipy.sparse
 from fuzzyjax.starts.evidence import densities
 from fuzzyjax.starts.louvain import louvain
 from fuzzyjax.starts.multilevel import Start
-from fuzzyjax.starts.network import Network, contracted, lifted, reweighted, sums_by
+from fuzzyjax.starts.network import Network, compacted, contracted, lifted, reweighted, sums_by
 
 # Groups are unrelated if they are linked under this many times as densely as different clusters.
 _RELATED = 1.5
@@ -22,7 +22,7 @@ def stability(labels: np.ndarray, count: int, sizes: np.ndarray, start: Start) -
     Where the reruns were on cells, each cell counts for the cluster that holds most of it.
     """
     if len(start.cells):
-        labels = _overlaps(start.cells, labels, sizes).argmax(axis=1)
+        labels = _majorities(start.cells, labels, sizes)
         sizes = sums_by(start.cells, sizes)
     best = np.zeros((len(start.reruns), count))
     for row, rerun in zip(best, start.reruns, strict=True):
@@ -33,15 +33,18 @@ def stability(labels: np.ndarray, count: int, sizes: np.ndarray, start: Start) -
 
 
 def split_by(nodes: Network, labels: np.ndarray, start: Start) -> tuple[Network, np.ndarray]:
-    """The stored network of the start's pieces, cut along the clusters, and the cluster of each."""
+    """A stored network of the start's pieces, and the cluster of each of its nodes.
+
+    A piece counts for the cluster that holds most of it. Each cluster's other articles are one node.
+    """
     if not len(start.pieces):
         return nodes, labels
-    taking_part, width = labels >= 0, int(labels.max()) + 1
-    keys = start.pieces[taking_part].astype(np.int64) * width + labels[taking_part]
-    distinct, numbers = np.unique(keys, return_inverse=True)
-    parts = np.full(len(labels), -1, np.int32)
-    parts[taking_part] = numbers
-    return contracted(nodes, parts), (distinct % width).astype(np.int32)
+    majorities = _majorities(start.pieces, labels, nodes.sizes)
+    parts = np.where(
+        lifted(majorities, start.pieces) == labels, start.pieces, len(majorities) + labels
+    )
+    clusters = np.r_[majorities, np.arange(labels.max() + 1, dtype=np.int32)]
+    return contracted(nodes, compacted(parts)), clusters[np.flatnonzero(sums_by(parts))]
 
 
 def fragmented(network: Network, labels: np.ndarray, count: int) -> np.ndarray:
@@ -56,6 +59,16 @@ def fragmented(network: Network, labels: np.ndarray, count: int) -> np.ndarray:
     np.maximum.at(largest, labels[taking_part], group_sizes[taking_part])
     sizes = np.bincount(labels[taking_part], network.sizes[taking_part], count)
     return largest < _MAIN_GROUP * sizes
+
+
+def _majorities(groups: np.ndarray, labels: np.ndarray, sizes: np.ndarray) -> np.ndarray:
+    """For each group, the label that most of its articles have."""
+    shared = _overlaps(groups, labels, sizes).tocoo()
+    most, found = np.zeros(shared.shape[0]), np.zeros(shared.shape[0], np.int32)
+    np.maximum.at(most, shared.row, shared.data)
+    winners = shared.data == most[shared.row]
+    found[shared.row[winners]] = shared.col[winners]
+    return found
 
 
 def _overlaps(rows: np.ndarray, columns: np.ndarray, sizes: np.ndarray) -> scipy.sparse.csr_array:

@@ -6,14 +6,12 @@ from typing import NamedTuple
 
 import numpy as np
 
-from fuzzyjax.starts.evidence import evidence, merged
+from fuzzyjax.starts.evidence import CRUMB, evidence, merged
 from fuzzyjax.starts.journal import Journal
 from fuzzyjax.starts.louvain import louvain, singletons
 from fuzzyjax.starts.network import Network, contracted, lifted, sums_by
 
 _MOST_TRIALS = 10
-# A cluster below this share of the mean size is a crumb. Real graphs have many on their rim.
-_CRUMB = 0.1
 # The search ends with up to this many times the clusters wanted.
 _CLOSE_ENOUGH = 1.06
 # On a large network, it ends as soon as this share of the clusters wanted are no crumbs.
@@ -71,7 +69,7 @@ def cut(
             return Cut(trial.labels, trial)
         return Cut(lifted(merged(contracted(judged_on, trial.labels), count), trial.labels), trial)
 
-    found = reduced(_search(network, count, first, trial_at, _CRUMB))
+    found = reduced(_search(network, count, first, trial_at, CRUMB))
     if network.is_large or found.trial.num_clusters == count:
         return found
     clusters = contracted(judged_on, found.labels)
@@ -109,7 +107,7 @@ def _search(
     return best
 
 
-def without_crumbs(network: Network, labels: np.ndarray, count: int, crumb: float = _CRUMB) -> int:
+def without_crumbs(network: Network, labels: np.ndarray, count: int, crumb: float = CRUMB) -> int:
     """How many clusters are no crumbs beside `count` equal ones. If all are smaller, all count."""
     sizes = sums_by(labels, network.sizes)
     mean = sizes.sum() / count

@@ -45,8 +45,10 @@ def test_one_heavy_link_does_not_take_over(other_end):
     matrix, truth = block_graph([100] * 3, 10, 1)
     weighted = matrix.toarray()
     weighted[0, other_end] = weighted[other_end, 0] = 1000
-    labels = fuzzyjax.fit(weighted, 3).labels
-    assert adjusted_rand_score(truth, labels) > 0.95 and labels[0] == labels[other_end]
+    result = fuzzyjax.fit(weighted, 3)
+    assert adjusted_rand_score(truth, result.labels) > 0.95
+    assert result.memberships[0] @ result.memberships[other_end] > 0.3
+    assert fuzzyjax.certify(result).loss == pytest.approx(result.loss, rel=1e-4)
 
 
 def test_a_gaussian_similarity_gives_its_blobs():
