@@ -5,6 +5,6 @@ from experiments import footprint
 RUN = footprint.run
 SETTINGS = {
     "devices": (4, "The number of devices."),
-    "clusters": (["2", "4", "8", "16", "32"], "The numbers of clusters."),
+    "clusters": (["2", "8", "16", "32", "4500"], "The numbers of clusters."),
     "device_gb": (16.0, "The memory of a device."),
 }

@@ -3,6 +3,7 @@
 They are compiled for CPU devices and never run. Buffer sizes on a GPU can differ.
 """
 
+import functools
 import math
 import re
 from pathlib import Path
@@ -13,7 +14,9 @@ import numpy as np
 
 from experiments.measuring import isolated
 from experiments.record import Record
+from fuzzyjax.core.layouts import Dense, Slots
 from fuzzyjax.core.paper import Paper
+from fuzzyjax.core.reductions import BLOCK_ROWS
 from fuzzyjax.core.similarity import Similarity
 from fuzzyjax.core.sparse import Chunks, Sparse
 from fuzzyjax.core.walk import Walk
@@ -23,9 +26,13 @@ from fuzzyjax.devices import sharding
 from fuzzyjax.devices.packing import Shape
 from fuzzyjax.fitting.options import SOLVERS
 from fuzzyjax.solvers import driver
+from fuzzyjax.starts.spreading import MOST_FURTHER_CANDIDATES
 
 _SMALL_COPY = 20_000
-_CASES = (("paper", "gpa"), ("paper", "auto"), ("walk", "auto"))
+_CASES = (("paper", "gpa"), ("paper", "auto"), ("walk", "auto"), ("candidates", "auto"))
+_CANDIDATES = 4
+# Past this many clusters, only the default fit is compiled.
+_MOST_DENSE = 32
 
 
 def run(out: Path, *, devices: int, clusters: list[str], device_gb: float) -> None:
@@ -38,20 +45,36 @@ def run(out: Path, *, devices: int, clusters: list[str], device_gb: float) -> No
 
 
 def abstract_run(model: str, solver: str, shape: Shape, devices: int, count: int) -> Any:
-    """The sharded loop, and its arguments as shapes, for shards of the given shape."""
+    """The sharded loop, and its arguments as shapes, for shards of the given shape.
+
+    The model "candidates" is the walk model with as many candidates as a default fit allows.
+    """
 
     def array(*sizes: int, dtype: Any = np.float32) -> Any:
         return jax.ShapeDtypeStruct((devices, *sizes), dtype)
 
-    def chunks(*sizes: int) -> Chunks:
-        return Chunks(array(*sizes, shape.width, dtype=np.int32), None)
-
-    tail, column, z = (shape.blocks, shape.chunks), array(shape.rows, 1), array(shape.rows, count)
-    links = Sparse(chunks(shape.rows), chunks(*tail), array(*tail, dtype=np.int32))
+    indices = functools.partial(array, dtype=np.int32)
+    layout: Dense | Slots = Dense()
+    if model == "candidates":
+        further = min(MOST_FURTHER_CANDIDATES // devices, shape.rows) // BLOCK_ROWS * BLOCK_ROWS
+        shape, couples = shape._replace(rows=shape.rows + further), 2 * further
+        layout = Slots(
+            block_clusters=indices(shape.rows // BLOCK_ROWS),
+            choices=indices(further, _CANDIDATES),
+            owners=indices(shape.rows),
+            couples=indices(2, couples),
+            couple_pairs=indices(couples),
+            pairs=indices(2, min(count**2 // 2, couples * devices)),
+            clusters=indices(count),
+        )
+    tail, column = (shape.blocks, shape.chunks), array(shape.rows, 1)
+    head, rest = (Chunks(indices(*sizes, shape.width), None) for sizes in ([shape.rows], tail))
+    links = Sparse(head, rest, indices(*tail))
     similarity = Similarity(links, None, column, column, sharding.AXIS, array())
-    integer, method = array(dtype=np.int32), SOLVERS[solver]
-    walk = Walk(similarity, column, column, integer, array(), array(count), array())
-    objective = walk if model == "walk" else Paper(similarity)
+    integer, method = indices(), SOLVERS[solver]
+    walk = Walk(similarity, column, column, integer, array(), array(count), array(), layout)
+    objective = Paper(similarity) if model == "paper" else walk
+    z = column if model == "candidates" else array(shape.rows, count)
     init = jax.vmap(lambda o, z: method.init(o, o.point(z, z), 1.0), axis_name=sharding.AXIS)
     state = jax.eval_shape(init, objective, z)
     chosen = jax.devices()[:devices]
@@ -64,7 +87,7 @@ def _rows(devices: int, counts: list[int]) -> list[dict[str, Any]]:
     shape = _openalex_shard(devices)
     rows = []
     for count in counts:
-        for model, solver in _CASES:
+        for model, solver in _CASES if count <= _MOST_DENSE else _CASES[-1:]:
             loop, arguments = abstract_run(model, solver, shape, devices, count)
             compiled = loop.lower(*arguments).compile()
             used = compiled.memory_analysis()
@@ -75,7 +98,7 @@ def _rows(devices: int, counts: list[int]) -> list[dict[str, Any]]:
                     "C": count,
                     "model": model,
                     "solver": solver,
-                    "graph GB": shape.num_bytes(weighted=False) / 1e9,
+                    "graph GB": _graph_bytes(arguments[1]) / devices / 1e9,
                     "total GB": total / 1e9,
                     "received GB a product": _gathered(compiled.as_text())
                     * (1 - 1 / devices)
@@ -94,7 +117,11 @@ def _openalex_shard(devices: int) -> Shape:
     return small._replace(rows=rows, blocks=math.ceil(small.blocks * rows / _SMALL_COPY))
 
 
+def _graph_bytes(objective: Any) -> int:
+    return sum(x.size * x.dtype.itemsize for x in jax.tree.leaves(objective.similarity.links))
+
+
 def _gathered(program: str) -> int:
-    """The bytes of the largest all-gather. The all-reduces hold only C x C numbers."""
+    """The bytes of the largest all-gather. The all-reduces hold at most C x C numbers."""
     shapes = re.findall(r"= f32\[([\d,]+)\]\S* all-gather", program)
     return max((4 * math.prod(map(int, shape.split(","))) for shape in shapes), default=0)

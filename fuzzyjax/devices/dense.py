@@ -50,8 +50,7 @@ class DenseRows:
         centred = self.shards.gather(z)
         values = np.maximum(centred + centred.dtype.type(1 / self._count), 0)
         values *= self._present[:, None]
-        clusters = np.arange(self._count, dtype=np.int16)
-        return Shares(np.broadcast_to(clusters, values.shape), values)
+        return Shares.of_matrix(values)
 
 
 def dense_work(entries: int, size: int, count: int) -> int:

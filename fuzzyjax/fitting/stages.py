@@ -80,10 +80,6 @@ def steps_left(position: Position) -> float:
     return max(position.stage_starts[-1] + STAGE_STEPS - position.steps, 0)
 
 
-def may_refresh_candidates(position: Position) -> bool:
-    return len(position.stage_starts) <= _CANDIDATE_STAGES
-
-
 def sequel(position: Position, weights: np.ndarray, switched: float) -> Sequel:
     """What follows a stage of the walk model.
 
@@ -95,7 +91,7 @@ def sequel(position: Position, weights: np.ndarray, switched: float) -> Sequel:
     assert position.walk is not None
     if position.outcome == Outcome.NON_FINITE:
         return Sequel.STOP
-    if switched > _NOTICEABLE_SWITCHING and may_refresh_candidates(position):
+    if switched > _NOTICEABLE_SWITCHING and len(position.stage_starts) <= _CANDIDATE_STAGES:
         return Sequel.FRESH_CANDIDATES
     if position.warming or position.outcome == Outcome.RUNNING:
         return Sequel.FRESH_WEIGHTS
@@ -107,7 +103,7 @@ def sequel(position: Position, weights: np.ndarray, switched: float) -> Sequel:
 
 
 def cluster_weights(shares: np.ndarray, from_format_1: bool = False) -> np.ndarray:
-    """b for the shares s = X'p. It is about 1 / s, which favours no size of cluster."""
+    """b for the clusters' shares of p. It is about 1 / share, which favours no size of cluster."""
     exponent, softening = _FORMAT_1_WEIGHTING if from_format_1 else _WEIGHTING
     count = len(shares)
     return count * ((count * shares.clip(0) + softening) / (1 + softening)) ** -exponent

@@ -21,7 +21,6 @@ from fuzzyjax.starts import spreading
 from fuzzyjax.starts.articles import mean_weight, outlying_weight
 from fuzzyjax.starts.journal import Journal
 from fuzzyjax.starts.multilevel import multilevel_start
-from fuzzyjax.starts.network import sums_by
 
 # An article has this many candidates, each with this share of its strongest after a walk. Fuzziness
 # above 1 raises the first, up to a limit, and lowers the second.
@@ -48,7 +47,9 @@ class WalkModel(Model):
 
     def problem_at(self, x: np.ndarray) -> Problem:
         walk = self.constants(multilevel_start(self.articles(), self.count, Journal(0, {})).labels)
-        return self.problem(walk._replace(weights=cluster_weights(self._shares(walk, x))))
+        return self.problem(
+            walk._replace(weights=cluster_weights(self._shares(walk, Shares.of_matrix(x))))
+        )
 
     def constants(self, labels: np.ndarray) -> WalkSettings:
         steps, retention = spreading.retention(self.articles(), labels, self._limit)
@@ -98,19 +99,23 @@ class WalkModel(Model):
         x, position = beginning.x, beginning.position
         if beginning.warm:
             position = stages.scaled(position._replace(warming=True), stages.WARM)
-        position = _with_weights(position, self._shares(position.walk, x))
+        shares = (
+            Shares.of_matrix(x) if x.ndim == 2 else Shares.of_labels(np.where(self.present, x, -1))
+        )
+        position = _with_weights(position, self._shares(position.walk, shares))
         if beginning.limited:
-            labels = np.where(self.present, x, -1)
-            return self._stage_with_candidates(shards, position, Shares.of_labels(labels), {})
+            return self._stage_with_candidates(shards, position, shares, {})
         rows = self.rows(shards, position.walk, None, {})
         return Stage(position, rows, self.objective(rows, position.walk), rows.scatter(x))
 
     def next_stage(self, ended: Stage, point: Point) -> Stage | None:
         position, rows, objective = ended.position, ended.rows, cast(Walk, ended.objective)
-        shares = first(point.sums).astype(np.float64) + objective.centre
-        x, switched = None, 0.0
-        if rows.candidates is not None and stages.may_refresh_candidates(position):
-            x = rows.gather(point.z)
+        x, switched = rows.gather(point.z), 0.0
+        if position.from_format_1:
+            shares = first(point.sums).astype(np.float64) + objective.centre
+        else:
+            shares = self._shares(position.walk, x)
+        if rows.candidates is not None:
             switched = np.count_nonzero(x.values.argmax(axis=1)) / self.present.sum()
         sequel = stages.sequel(position, cluster_weights(shares, position.from_format_1), switched)
         if sequel == Sequel.STOP:
@@ -118,7 +123,7 @@ class WalkModel(Model):
         if position.warming:
             position = stages.scaled(position._replace(warming=False), 1 / stages.WARM)
         position = _with_weights(position, shares)
-        if sequel == Sequel.FRESH_CANDIDATES and x is not None:
+        if sequel == Sequel.FRESH_CANDIDATES:
             # The old graph must leave the devices before the new one comes.
             jax.tree.map(lambda array: array.delete(), (objective, point))
             return self._stage_with_candidates(rows.shards, position, x.sorted(), rows.room)
@@ -157,16 +162,16 @@ class WalkModel(Model):
         """w in units of the loop, and 0 for an article that is not present."""
         return (row_sums.degrees(self.graph.capped(walk.heaviest)) / walk.loop + 1) * self.present
 
-    def _shares(self, walk: WalkSettings | None, x: np.ndarray) -> np.ndarray:
-        """s = X'p, for memberships or labels."""
+    def _shares(self, walk: WalkSettings | None, x: Shares) -> np.ndarray:
+        """Each cluster's share of p, from which b follows. Articles with no shares count evenly.
+
+        Faint memberships must hardly count. A small cluster collects many from noise, which would
+        lower its b, and so raise them further.
+        """
         assert walk is not None
-        mass = self._degrees(walk)
-        mass /= mass.sum()
-        if x.ndim == 2:
-            return np.einsum("i,ik->k", mass, x)
-        labelled = np.zeros(self.count)
-        labelled[: x.max() + 1] = sums_by(x, mass)
-        return labelled + (1 - labelled.sum()) / self.count
+        degrees = self._degrees(walk)
+        shares = x.sharpened_sums(degrees, self.count) / degrees.sum()
+        return shares + (1 - shares.sum()) / self.count
 
 
 def _with_weights(position: Position, shares: np.ndarray) -> Position:

@@ -25,6 +25,11 @@ class Shares(NamedTuple):
         column = labels[:, None]
         return cls(column.astype(np.int16), (column >= 0).astype(np.float32))
 
+    @classmethod
+    def of_matrix(cls, x: np.ndarray) -> "Shares":
+        """Dense N x C memberships, without a copy."""
+        return cls(np.broadcast_to(np.arange(x.shape[1], dtype=np.int16), x.shape), x)
+
     @property
     def width(self) -> int:
         return self.clusters.shape[1]
@@ -35,6 +40,15 @@ class Shares(NamedTuple):
     def labels(self) -> np.ndarray:
         """Each article's strongest cluster, or -1."""
         return np.take_along_axis(self.clusters, self.values.argmax(axis=1)[:, None], 1)[:, 0]
+
+    def sharpened_sums(self, weights: np.ndarray, num_clusters: int) -> np.ndarray:
+        """X'weights, after each row was squared and rescaled, so that faint shares hardly count."""
+        sums = np.zeros(num_clusters + 1)
+        for rows in self._pieces():
+            squares = np.square(self.values[rows], dtype=np.float64)
+            squares *= (weights[rows] / (squares @ np.ones(self.width)).clip(1e-30))[:, None]
+            sums += np.bincount(self.clusters[rows].ravel() + 1, squares.ravel(), len(sums))
+        return sums[1:]
 
     def sorted(self) -> "Shares":
         """The same shares, strongest first and without zeros."""

@@ -35,7 +35,7 @@ def stability(labels: np.ndarray, count: int, sizes: np.ndarray, start: Start) -
 def split_by(nodes: Network, labels: np.ndarray, start: Start) -> tuple[Network, np.ndarray]:
     """A stored network of the start's pieces, and the cluster of each of its nodes.
 
-    A piece counts for the cluster that holds most of it. Each cluster's other articles are one node.
+    A piece counts for the cluster that holds most of it. A cluster's other articles are one node.
     """
     if not len(start.pieces):
         return nodes, labels

@@ -6,7 +6,7 @@ import pytest
 
 from fuzzyjax import project_simplex, project_simplex_duchi
 from fuzzyjax.core import stiff
-from fuzzyjax.core.simplex import project_centred
+from fuzzyjax.core.simplex import project_centred, weighted_threshold
 from tests import oracles
 
 
@@ -62,3 +62,12 @@ def test_the_stiff_step_solves_its_fixed_point(count):
 def test_a_huge_entry_takes_everything(project, huge):
     assert project([huge, 0]).tolist() == [1, 0]
     assert project([0, huge, huge]).tolist() == [0, 0.5, 0.5]
+
+
+@pytest.mark.parametrize("width", [2, 4, 8, 9, 40])
+def test_the_weighted_threshold_balances_every_row(width):
+    rng = np.random.default_rng(width)
+    y, give = rng.normal(size=(200, width)), np.exp(rng.normal(size=(200, width)))
+    y[::3, -1] = give[::3, -1] = 0
+    tau = np.asarray(jax.jit(weighted_threshold)(y, give))
+    np.testing.assert_allclose(np.maximum(y - tau[:, None] * give, 0).sum(1), 1, atol=1e-4)

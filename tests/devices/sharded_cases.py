@@ -16,6 +16,7 @@ from fuzzyjax.graph.csr import Csr
 CLIPPED = optax.chain(optax.clip_by_global_norm(1.0), optax.sgd(0.1))
 CASES = {
     "walk": {},
+    "candidates with a factor": {"num_clusters": 80, "max_iter": 12},
     "paper": {"model": "paper", "init": "random", "max_iter": 8},
     "gpa": {"model": "paper", "solver": "gpa", "max_iter": 30},
     "fista with a factor": {"solver": "fista", "max_iter": 30},
@@ -37,7 +38,9 @@ def solve_all():
     with warnings.catch_warnings():
         warnings.simplefilter("ignore", fuzzyjax.ClusteringWarning)
         return {
-            name: fuzzyjax.fit(coupled if "factor" in name else plain, 3, **options).memberships
+            name: fuzzyjax.fit(
+                coupled if "factor" in name else plain, **{"num_clusters": 3} | options
+            ).memberships
             for name, options in CASES.items()
         }
 

@@ -42,18 +42,19 @@ def test_four_devices_agree_with_one(tmp_path):
             np.testing.assert_allclose(found[name], expected[name], atol=2e-4, err_msg=name)
 
 
+@pytest.mark.filterwarnings("ignore::fuzzyjax.ClusteringWarning")
 def test_two_processes_agree_with_one(tmp_path):
     with socket.socket() as probe:
         probe.bind(("127.0.0.1", 0))
         address = f"127.0.0.1:{probe.getsockname()[1]}"
     graph = fuzzyjax.prepare(sharded_cases.hub_graph(), tmp_path / "graph")
-    command = ["fuzzyjax", "cluster", tmp_path / "graph", "--clusters=3", f"--out={tmp_path}/out"]
+    command = ["fuzzyjax", "cluster", tmp_path / "graph", "--clusters=80", f"--out={tmp_path}/out"]
     command += [f"--coordinator={address}", "--num_processes=2", "--checkpoint_seconds=0"]
     processes = [_launch([*command, f"--process_id={k}"], 2) for k in range(2)]
-    expected = fuzzyjax.fit(graph, 3)
+    expected = fuzzyjax.fit(graph, 80)
     _finish(*processes)
     found = fuzzyjax.load_result(tmp_path / "out")
-    assert found.options["devices"] == 4
+    assert found.options["devices"] == 4 and found.candidates is not None
     np.testing.assert_allclose(found.memberships, expected.memberships, atol=2e-4)
 
 
@@ -70,7 +71,8 @@ def test_shards_get_equal_numbers_of_entries_and_read_only_their_own(monkeypatch
 
 
 @pytest.mark.parametrize(
-    ("model", "solver"), [("paper", "fista"), ("paper", "auto"), ("walk", "auto")]
+    ("model", "solver"),
+    [("paper", "fista"), ("paper", "auto"), ("walk", "auto"), ("candidates", "auto")],
 )
 def test_the_sharded_loop_lowers_for_cuda(model, solver):
     loop, arguments = abstract_run(model, solver, Shape(2048, 12, 3, 100), 1, 2)

@@ -7,9 +7,11 @@ import pytest
 
 import fuzzyjax
 from fuzzyjax import InputError
-from fuzzyjax.data.synthetic import mixed_graph
+from fuzzyjax.data.synthetic import block_graph, mixed_graph
 from fuzzyjax.fitting import descent
+from fuzzyjax.fitting.checkpoint import Checkpoint
 from fuzzyjax.fitting.walk_model import WalkModel
+from fuzzyjax.starts.journal import Journal
 
 MATRIX = mixed_graph(301, 20, 3)[0]
 
@@ -80,6 +82,59 @@ def test_ctrl_c_keeps_the_best_so_far_and_a_checkpoint(after, tmp_path):
         fuzzyjax.fit(MATRIX, 3, init="random"),
     )
     np.testing.assert_array_equal(resumed.memberships, whole.memberships)
+
+
+def test_a_run_with_candidates_resumes_exactly_from_every_checkpoint(tmp_path, monkeypatch):
+    matrix, path = block_graph([30] * 45, 8, 6)[0], tmp_path / "run"
+    saved, write = [], Checkpoint.write
+
+    def keeping(self, progress, state):
+        write(self, progress, state)
+        saved.append((progress.position is None, path.read_bytes()))
+
+    with monkeypatch.context() as patch:
+        patch.setattr(Checkpoint, "write", keeping)
+        whole = fuzzyjax.fit(matrix, [5, 40], checkpoint=path, checkpoint_seconds=0)
+    assert whole.candidates is not None and len(whole.options["stage_starts"]) > 1
+    in_start = [stored for outside_descent, stored in saved if outside_descent]
+    assert len(in_start) > 3
+    for stored in [*in_start[::2], in_start[-1], *(stored for _, stored in saved[-2::-5])]:
+        path.write_bytes(stored)
+        resumed = fuzzyjax.fit(matrix, [5, 40], checkpoint=path, resume=True)
+        np.testing.assert_array_equal(resumed.memberships, whole.memberships)
+        np.testing.assert_array_equal(resumed.stability, whole.stability)
+        np.testing.assert_array_equal(resumed.parents, whole.parents)
+
+
+@pytest.mark.parametrize("number", [signal.SIGINT, signal.SIGTERM])
+def test_a_signal_in_a_start_keeps_its_steps_and_the_best_so_far(number, tmp_path, monkeypatch):
+    options, step, computed = {"restarts": 3, "checkpoint": tmp_path / "run"}, Journal.step, []
+
+    def stopping_at(seed):
+        def signalling(self, name, compute):
+            def noted(rng):
+                computed.append((self.seed, name))
+                if self.seed == seed:
+                    signal.raise_signal(number)
+                return compute(rng)
+
+            return step(self, name, noted)
+
+        monkeypatch.setattr(Journal, "step", signalling)
+
+    whole, two = (fuzzyjax.fit(MATRIX, 3, restarts=count) for count in (3, 2))
+    previous = signal.signal(number, signal.default_int_handler)
+    stopping_at(0)
+    with pytest.raises(KeyboardInterrupt):
+        fuzzyjax.fit(MATRIX, 3, **options)
+    stopping_at(2)
+    stopped = fuzzyjax.fit(MATRIX, 3, resume=True, **options)
+    signal.signal(number, previous)
+    assert (stopped.status, stopped.loss) == ("interrupted", two.loss)
+    stopping_at(None)
+    resumed = fuzzyjax.fit(MATRIX, 3, resume=True, **options)
+    assert (resumed.status, resumed.loss) == ("converged", whole.loss)
+    assert len(set(computed)) == len(computed)
 
 
 def test_another_runs_checkpoint_is_refused_by_name(tmp_path):

@@ -38,6 +38,14 @@ HALVES = np.full((7, 2), 0.5)
         ({"init": HALVES, "num_clusters": 3}, "2 columns for 3"),
         ({"init": [0, 1]}, "2 labels for 7"),
         ({"init": [0, 1, 2] + [0] * 4}, "3 different labels"),
+        ({"num_clusters": [3, 2]}, "must rise"),
+        ({"num_clusters": []}, "from 1 to 8 numbers"),
+        ({"num_clusters": [2, 3], "levels": 3}, "levels is 3, for 2"),
+        ({"num_clusters": [2, 3], "model": "paper"}, "no levels"),
+        ({"num_clusters": 3, "levels": 3}, "more than 3 clusters"),
+        ({"levels": 0}, "levels"),
+        ({"num_clusters": 1001, "model": "paper"}, "2 to 1,000"),
+        ({"place_by_text": "no"}, "True or False"),
         ({"resume": True}, "checkpoint"),
     ],
 )
@@ -53,3 +61,11 @@ def test_a_run_that_cannot_fit_is_refused_with_what_would(monkeypatch):
         fuzzyjax.InputError, match=r"need about 2\.\d GiB.* 0.5 GiB is free; up to \d\d "
     ):
         fuzzyjax.fit(graph, 1000, init="random")
+
+
+def test_the_processes_on_one_machine_must_fit_together(monkeypatch):
+    monkeypatch.setattr(memory, "free_host_bytes", lambda: 2**30)
+    assert fuzzyjax.fit(oracles.toy(), 2).status == "converged"
+    monkeypatch.setattr(memory, "processes_here", lambda: 4)
+    with pytest.raises(fuzzyjax.InputError, match=r"1\.2 GiB of memory for the 4 processes"):
+        fuzzyjax.fit(oracles.toy(), 2)

@@ -70,6 +70,16 @@ def test_every_start_finds_the_clusters(result):
     assert measures.ari(start.memberships, names) == 1
 
 
+def test_a_results_labels_and_sparse_memberships_are_starts():
+    matrix = scipy.sparse.block_diag([MATRIX, [[0]]])
+    found = fuzzyjax.fit(matrix, 3)
+    assert found.labels[-1] == -1
+    for init in (found.labels, found.sparse_memberships):
+        np.testing.assert_array_equal(
+            fuzzyjax.fit(matrix, init=init, max_iter=0).labels, found.labels
+        )
+
+
 def test_restarts_keep_the_best():
     short = {"init": "random", "max_iter": 3}
     losses = [fuzzyjax.fit(MATRIX, 3, seed=seed, **short).loss for seed in range(4)]
