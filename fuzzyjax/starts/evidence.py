@@ -35,14 +35,16 @@ def densities(clusters: Network) -> tuple[float, float]:
     return float(kept / by_chance), float(max(1 - kept, 0) / max(1 - by_chance, 1e-12))
 
 
-def merged(clusters: Network, count: int, *, while_gaining: bool = False) -> np.ndarray:
+def merged(
+    clusters: Network, count: int, *, crumbs_first: bool = False, while_gaining: bool = False
+) -> np.ndarray:
     """Labels that join the nodes of a stored network into `count` clusters, greedily.
 
-    Crumbs go first, from the smallest. With `while_gaining` they get no such turn, and it ends
-    sooner if no merge adds to the evidence.
+    With `crumbs_first`, those are absorbed before any other merge, from the smallest. With
+    `while_gaining`, it ends sooner if no merge adds to the evidence.
     """
     labels = np.arange(clusters.num_nodes, dtype=np.int32)
-    crumb_size = 0 if while_gaining else CRUMB * clusters.sizes.sum() / count
+    crumb_size = crumbs_first * CRUMB * clusters.sizes.sum() / count
     while (excess := clusters.num_nodes - count) > 0:
         partners, gains = _best_partners(clusters, clusters.sizes <= crumb_size)
         moving = np.flatnonzero(gains > -np.inf)

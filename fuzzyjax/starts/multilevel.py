@@ -117,7 +117,7 @@ def _reruns(
             if resolution.without_crumbs(network, labels, count) > _FAR_TOO_FEW * count:
                 break
         if labels.max() + 1 > _FAR_TOO_MANY * count:
-            return lifted(merged(contracted(network, labels), count), labels)
+            return lifted(merged(contracted(network, labels), count, crumbs_first=True), labels)
         return labels
 
     return np.stack(in_threads(rerun, rng.spawn(runs)))

@@ -16,6 +16,8 @@ _MOST_TRIALS = 10
 _CLOSE_ENOUGH = 1.06
 # On a large network, it ends as soon as this share of the clusters wanted are no crumbs.
 _ENOUGH_IF_LARGE = 0.8
+# A cut into up to so many clusters gives way to one whose evidence is higher by this share.
+_MOST_RECONSIDERED, _CLEARLY = 200, 0.1
 # The resolution grows about as this power of the number of clusters. One trial changes it by a
 # factor within these bounds.
 _POWER, _LEAST_CHANGE, _MOST_CHANGE = 1.3, 1.1, 8.0
@@ -55,8 +57,8 @@ def cut(
     """Looks for `count` clusters that are no crumbs, from the trial `first`, and merges the rest.
 
     Small clusters may be real, though. If large ones had to be split against the evidence, it also
-    looks for `count` clusters of any size, and takes the better. Evidence is that of `judged_on`,
-    by default the network itself.
+    looks for `count` clusters of any size, and merges a fine cut by the evidence alone. It takes one
+    of those if it is clearly better. Evidence is that of `judged_on`, by default the network's.
     """
     judged_on = network if judged_on is None else judged_on
 
@@ -64,19 +66,23 @@ def cut(
         run = functools.partial(louvain, network, resolution)
         return Trial(resolution, journal.step(f"{name} at {resolution:.6g}", run))
 
-    def reduced(trial: Trial) -> Cut:
+    def reduced(trial: Trial, crumbs_first: bool) -> Cut:
         if trial.num_clusters == count:
             return Cut(trial.labels, trial)
-        return Cut(lifted(merged(contracted(judged_on, trial.labels), count), trial.labels), trial)
+        joined = merged(contracted(judged_on, trial.labels), count, crumbs_first=crumbs_first)
+        return Cut(lifted(joined, trial.labels), trial)
 
-    found = reduced(_search(network, count, first, trial_at, CRUMB))
-    if network.is_large or found.trial.num_clusters == count:
+    found = reduced(_search(network, count, first, trial_at, CRUMB), crumbs_first=True)
+    if network.is_large or count > _MOST_RECONSIDERED:
         return found
     clusters = contracted(judged_on, found.labels)
     if merged(clusters, count - 1, while_gaining=True).max() + 1 == count:
         return found
-    other = reduced(_search(network, count, first, trial_at, 0))
-    return other if evidence(contracted(judged_on, other.labels)) > evidence(clusters) else found
+    trials = _search(network, count, first, trial_at, 0), trial_at(2 * found.trial.resolution)
+    others = [reduced(x, crumbs_first=False) for x in trials if x.num_clusters >= count]
+    scores = [evidence(contracted(judged_on, other.labels)) for other in others]
+    to_beat = evidence(clusters) + _CLEARLY * abs(evidence(clusters))
+    return others[np.argmax(scores)] if max(scores) > to_beat else found
 
 
 def _search(
