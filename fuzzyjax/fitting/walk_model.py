@@ -28,8 +28,8 @@ _CANDIDATES, _MOST_CANDIDATES, _FLOOR = 4, 16, 0.1
 # Every cluster is a candidate if a step then has few multiplications, or if there are few clusters
 # and memberships.
 _LITTLE_WORK, _FEW_MEMBERSHIPS = 2_000_000, 1 << 27
-# Below this retention there is hardly a cluster, and a larger a would amplify noise.
-_LEAST_RETENTION = 0.25
+# Clusters that keep fewer walkers than this do overlap, and a larger a would hide it.
+_LEAST_RETENTION = 0.5
 # An outlying link counts as at most this share of the weight of a mean cluster.
 _HEAVIEST_SHARE = 0.02
 

@@ -57,8 +57,8 @@ def cut(
     """Looks for `count` clusters that are no crumbs, from the trial `first`, and merges the rest.
 
     Small clusters may be real, though. If large ones had to be split against the evidence, it also
-    looks for `count` clusters of any size, and merges a fine cut by the evidence alone. It takes one
-    of those if it is clearly better. Evidence is that of `judged_on`, by default the network's.
+    looks for `count` clusters of any size, and merges a fine cut by the evidence alone. It takes
+    one of those if it is clearly better. Evidence is that of `judged_on`, or else the network's.
     """
     judged_on = network if judged_on is None else judged_on
 
