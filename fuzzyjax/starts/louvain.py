@@ -15,9 +15,8 @@ from fuzzyjax.starts.network import (
     sums_by,
 )
 
-# The most passes over the nodes: in general, on a large network going up and coming down, and on a
-# huge one coming down.
-_SWEEPS, _LARGE_SWEEPS, _LARGE_REFINING_SWEEPS, _HUGE_REFINING_SWEEPS = 8, 3, 2, 1
+# The most passes over the nodes: in general, and on a large network going up and coming down.
+_SWEEPS, _LARGE_SWEEPS, _LARGE_REFINING_SWEEPS = 8, 3, 2
 # Moving ends when under this share of the nodes moved, or a level has this share of the last's.
 _STILL, _STALLED = 0.01, 0.97
 # If this share of the nodes moved, finding their neighbours costs more than visiting all.
@@ -63,8 +62,6 @@ def refined(
 ) -> np.ndarray:
     """`labels` after each node has had the chance to move. Clusters may vanish unless kept."""
     sweeps = _LARGE_REFINING_SWEEPS if network.is_large else _SWEEPS
-    if network.num_entries > MOST_STORED_ENTRIES:
-        sweeps = _HUGE_REFINING_SWEEPS
     return _swept(network, labels.copy(), resolution, rng, sweeps, fewest=int(keep_clusters))
 
 

@@ -21,7 +21,7 @@ _HALF = 0.5
 # It also ends once they leave at over this share of their earlier rate.
 _MIXED = 0.9
 # Beyond each article's first, a graph has about this many candidates at most.
-MOST_FURTHER_CANDIDATES = 24_000_000
+MOST_FURTHER_CANDIDATES = 16_000_000
 _PIECE_ENTRIES = 1 << 18
 _SAMPLE = 1 << 18
 

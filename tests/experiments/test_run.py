@@ -117,7 +117,7 @@ def test_best_jaccard_by_hand():
 def test_footprint_counts_the_gathered_rows(run):
     (rows,) = run("footprint", "--clusters=2")
     for row in rows:
-        numbers = 59_343_462 + 24_000_000 if row["model"] == "candidates" else 2 * 59_343_462
+        numbers = 59_343_462 + 16_000_000 if row["model"] == "candidates" else 2 * 59_343_462
         assert row["received GB a product"] == pytest.approx(numbers * 4 * 0.75 / 1e9, rel=0.01)
         assert 2.3 < row["graph GB"] < row["total GB"] < 16
 
