@@ -6,7 +6,7 @@ import numpy as np
 
 from fuzzyjax.devices.packing import Shape
 
-_SPARE = 0.15
+_SPARE = 0.2
 # From this many entries, a compilation costs less than spare room does.
 _LARGE_ENTRIES = 50_000_000
 

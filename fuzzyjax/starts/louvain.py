@@ -7,7 +7,6 @@ import numpy as np
 from fuzzyjax.graph.compiled import in_threads
 from fuzzyjax.starts import kernels
 from fuzzyjax.starts.network import (
-    MOST_STORED_ENTRIES,
     Network,
     compacted,
     grouped,

@@ -5,7 +5,8 @@
                             |--weight links by how often runs kept them, search again--> consensus
     articles <--refine------'
 
-Small graphs skip the coarsening, and large ones the consensus.
+Small graphs skip the coarsening, and large ones the consensus. A few clusters of a small graph are
+then regrouped by long walks.
 """
 
 import functools
@@ -14,7 +15,7 @@ from typing import NamedTuple
 import numpy as np
 
 from fuzzyjax.graph.compiled import in_threads
-from fuzzyjax.starts import resolution
+from fuzzyjax.starts import regrouping, resolution
 from fuzzyjax.starts.evidence import densities, merged
 from fuzzyjax.starts.journal import Journal
 from fuzzyjax.starts.louvain import local_moves, louvain, refined
@@ -22,6 +23,7 @@ from fuzzyjax.starts.network import (
     Network,
     contracted,
     grouped,
+    intersection,
     lifted,
     resampled,
     reweighted,
@@ -33,14 +35,17 @@ from fuzzyjax.starts.resolution import Cut, Trial
 # make a cluster, or when a level has this share of the last one's nodes.
 _FEW_ENTRIES, _CELLS_PER_CLUSTER, _STALLED = 500_000, 4, 0.9
 # Reruns read about this many entries in all. So do the further runs of the consensus.
-_RERUN_ENTRIES, _MOST_RERUNS = 4_000_000, 8
+_RERUN_ENTRIES, _MOST_RERUNS, _MOST_FURTHER_RUNS = 4_000_000, 8, 16
 # A rerun with far too many clusters is merged down. One with far too few, which would match any
 # large cluster, is tried again at higher resolutions.
 _FAR_TOO_MANY, _FAR_TOO_FEW, _RERUN_TRIALS, _RERUN_GROWTH = 1.2, 0.5, 4, 1.2
 # The further runs are at resolutions between these multiples of the first cut's.
-_CONSENSUS_RESOLUTIONS = (0.25, 1.0)
+_CONSENSUS_RESOLUTIONS = (0.35, 1.4)
 # What remains of a link that no run kept inside a cluster.
 _CONSENSUS_FLOOR = 0.05
+# Clusters are regrouped from about this many parts each, and at least so many in all. Reruns are
+# regrouped too on a graph with up to so many entries.
+_PARTS_PER_CLUSTER, _LEAST_PARTS, _CHEAP_REGROUPING = 3, 24, 30_000
 
 
 class Start(NamedTuple):
@@ -61,11 +66,32 @@ class Start(NamedTuple):
     seed: int
 
 
-def multilevel_start(nodes: Network, count: int, journal: Journal) -> Start:
-    """`count` clusters of the nodes, none of them empty."""
+def multilevel_start(articles: Network, count: int, journal: Journal) -> Start:
+    """`count` clusters of the articles, none of them empty."""
+    start = modularity_start(articles, count, journal)
+    if not regrouping.is_affordable(articles, count):
+        return start
+
+    def regrouped(labels: np.ndarray, rng: np.random.Generator, shake: bool = False) -> np.ndarray:
+        at_resolution = resolution.first_guess(max(_LEAST_PARTS, _PARTS_PER_CLUSTER * count))
+        parts = louvain(resampled(articles, rng) if shake else articles, at_resolution, rng)
+        cells, groups = intersection(parts, labels)
+        return lifted(regrouping.regrouped(articles, cells, groups), cells)
+
+    def regrouped_reruns(rng: np.random.Generator) -> np.ndarray:
+        return np.stack([regrouped(labels, rng, shake=True) for labels in start.reruns])
+
+    labels = journal.step("regrouped", functools.partial(regrouped, start.labels))
+    if articles.num_entries > _CHEAP_REGROUPING:
+        return start._replace(labels=labels)
+    return start._replace(labels=labels, reruns=journal.step("regrouped reruns", regrouped_reruns))
+
+
+def modularity_start(nodes: Network, count: int, journal: Journal) -> Start:
+    """`count` clusters of any network's nodes, none of them empty, without the regrouping."""
     network, cells, first = _coarsened(nodes, count, journal)
     found = resolution.cut(network, count, first, journal, "trial")
-    runs = int(np.clip(_RERUN_ENTRIES // max(network.num_entries, 1), 1, _MOST_RERUNS))
+    runs = _affordable(network, _MOST_RERUNS)
     rerun = functools.partial(_reruns, network, found.trial.resolution, count, runs)
     reruns = journal.step("reruns", rerun)
     if not network.is_large:
@@ -131,7 +157,9 @@ def _consensus(
     This is ensemble clustering for graphs (Poulin and Théberge 2019), with whole runs.
     """
     centre, pairs = found.trial.resolution, network.pairs()
-    resolutions = centre * np.geomspace(*_CONSENSUS_RESOLUTIONS, len(reruns))
+    resolutions = centre * np.geomspace(
+        *_CONSENSUS_RESOLUTIONS, _affordable(network, _MOST_FURTHER_RUNS)
+    )
 
     def further_runs(rng: np.random.Generator) -> np.ndarray:
         jobs = zip(resolutions, rng.spawn(len(resolutions)), strict=True)
@@ -144,6 +172,11 @@ def _consensus(
     agreed = reweighted(network, _CONSENSUS_FLOOR + (1 - _CONSENSUS_FLOOR) * kept / len(runs))
     first = Trial(centre, journal.step("consensus", functools.partial(louvain, agreed, centre)))
     return resolution.cut(agreed, count, first, journal, "consensus", judged_on=network)
+
+
+def _affordable(network: Network, most: int) -> int:
+    """How many runs on this network are worth their time."""
+    return int(np.clip(_RERUN_ENTRIES // max(network.num_entries, 1), 1, most))
 
 
 def _fitting_resolution(clusters: Network) -> float:

@@ -114,6 +114,13 @@ def compacted(labels: np.ndarray) -> np.ndarray:
     return lifted(np.cumsum(sums_by(labels) > 0, dtype=np.int32) - 1, labels)
 
 
+def intersection(first: np.ndarray, second: np.ndarray) -> tuple[np.ndarray, np.ndarray]:
+    """Labels for the parts into which two partitions cut each other, and each part's `second`."""
+    width = int(second.max()) + 1
+    keys = np.where(second < 0, -1, first * width + second)
+    return compacted(keys), (np.flatnonzero(sums_by(keys)) % width).astype(np.int32)
+
+
 def lifted(values: np.ndarray, labels: np.ndarray) -> np.ndarray:
     """`values[labels]`, and -1 for the label -1."""
     return np.append(values, values.dtype.type(-1))[labels]
