@@ -40,7 +40,7 @@ _RERUN_ENTRIES, _MOST_RERUNS, _MOST_FURTHER_RUNS = 4_000_000, 8, 16
 # large cluster, is tried again at higher resolutions.
 _FAR_TOO_MANY, _FAR_TOO_FEW, _RERUN_TRIALS, _RERUN_GROWTH = 1.2, 0.5, 4, 1.2
 # The further runs are at resolutions between these multiples of the first cut's.
-_CONSENSUS_RESOLUTIONS = (0.35, 1.4)
+_CONSENSUS_RESOLUTIONS = (0.25, 1.2)
 # What remains of a link that no run kept inside a cluster.
 _CONSENSUS_FLOOR = 0.05
 # Clusters are regrouped from about this many parts each, and at least so many in all. Reruns are

@@ -12,15 +12,16 @@ from fuzzyjax.starts.evidence import evidence
 from fuzzyjax.starts.network import Network, contracted, lifted
 from fuzzyjax.starts.spreading import retention
 
-_MOST_CLUSTERS, _MOST_CELLS, _MOST_ENTRIES = 32, 300, 500_000
+_MOST_CLUSTERS, _MOST_CELLS, _MOST_ENTRIES = 32, 400, 500_000
 # The walk is cut short at this many multiplications. Its length is chosen by one that follows so
 # many clusters for each article.
 _MOST_MULTIPLICATIONS, _FOLLOWED_CLUSTERS = 500_000_000, 4
 # A cluster is worth the walks that stay in it beyond chance, over its share of them to this power.
 # At 0 clusters would be of equal size, and at 1 small tight groups would win.
 _SIZE_EXPONENT = 0.4
-# A grouping that loses over this share of the evidence has split a true cluster, and is refused.
-_TOLERATED_LOSS = 0.15
+# A new grouping must be worth this many times the old. If it loses over this share of the evidence,
+# it has split a true cluster.
+_CLEARLY_BETTER, _TOLERATED_LOSS = 1.03, 0.15
 _LEAST_GAIN = 1e-9
 
 
@@ -38,7 +39,11 @@ def regrouped(articles: Network, cells: np.ndarray, groups: np.ndarray) -> np.nd
     steps = min(steps, _MOST_MULTIPLICATIONS // (len(groups) * articles.num_entries) | 1)
     flow = _flow(articles, cells, steps)
     starts = groups, _merged(flow, count, _SIZE_EXPONENT), _merged(flow, count, 0)
-    best = max((_polished(flow, start, count) for start in starts), key=lambda pair: pair[0])[1]
+    worth, best = max((_polished(flow, x, count) for x in starts), key=lambda pair: pair[0])
+    member = np.eye(count)[groups]
+    before = _worth(flow.sum(axis=1) @ member, np.diag(member.T @ flow @ member)).sum()
+    if worth <= before * _CLEARLY_BETTER:
+        return groups
     old, new = (evidence(contracted(articles, lifted(x, cells))) for x in (groups, best))
     return best if new >= old - _TOLERATED_LOSS * abs(old) else groups
 
