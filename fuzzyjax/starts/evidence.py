@@ -88,6 +88,8 @@ def _best_partners(clusters: Network, free: np.ndarray) -> tuple[np.ndarray, np.
     volumes, kept, sizes = (part[small] + part[large] for part in parts)
     alone = _worths(clusters, *parts)
     gains = _worths(clusters, volumes, kept + 2 * between, sizes) - alone[small] - alone[large]
+    # Without a link it is never a gain, and the smaller the change the better.
+    gains = np.where(between > 0, gains, -np.abs(gains))
     best, partners = np.full(size, -np.inf), np.zeros(size, np.int32)
     np.maximum.at(best, small, gains)
     chosen = gains == best[small]

@@ -81,7 +81,7 @@ def cut(
     trials = _search(network, count, first, trial_at, 0), trial_at(2 * found.trial.resolution)
     others = [reduced(x, crumbs_first=False) for x in trials if x.num_clusters >= count]
     scores = [evidence(contracted(judged_on, other.labels)) for other in others]
-    to_beat = evidence(clusters) + _CLEARLY * abs(evidence(clusters))
+    to_beat = max(evidence(clusters), 0) * (1 + _CLEARLY)
     return others[np.argmax(scores)] if max(scores) > to_beat else found
 
 

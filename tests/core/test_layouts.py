@@ -33,7 +33,7 @@ def _loss(s, allowed, x):
 
 def _evaluated(_, objective, z):
     point = evaluate(objective, z)
-    return point.loss, Walk.gradient(objective, point), Walk.descend(objective, point, 0.02)
+    return point.loss, Walk.gradient(objective, point), Walk.descend(objective, point, 0.2)
 
 
 @pytest.mark.parametrize("kind", ["plain", "weighted", "factor"])
@@ -66,7 +66,7 @@ def test_loss_gradient_and_step_agree_with_autodiff_of_the_dense_loss(kind):
 
     # The step is optimal if what it takes off, over the give, is level on its support.
     stepped, give = dense(rows.gather(found[2]).values), COUNT / WALK.weights
-    excess = np.where(allowed, (x - 0.02 * give * slope - stepped) / give, -np.inf)
+    excess = np.where(allowed, (x - 0.2 * give * slope - stepped) / give, -np.inf)
     np.testing.assert_allclose(stepped.sum(1), 1, atol=1e-5)
     assert stepped.min() >= 0 and ((stepped == 0) & (allowed > 0)).any()
     assert (excess.max(1, keepdims=True) - excess)[stepped > 0].max() < 1e-4
