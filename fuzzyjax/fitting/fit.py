@@ -20,6 +20,7 @@ from fuzzyjax.fitting.options import Options, check_number
 from fuzzyjax.fitting.runner import Runner
 from fuzzyjax.result import Result
 
+# Up to this many entries of S, compiling is much of a default run.
 _SHORT_RUN_ENTRIES = 50_000_000
 
 
@@ -95,9 +96,9 @@ def fit(
     )
     check_number("checkpoint_seconds", checkpoint_seconds, 0, math.inf)
     path = _checkpoint_path(checkpoint, resume)
+    graph = load(graph)
     monitor = Monitor(progress and jax.process_index() == 0)
     with monitor.watching(can_save=path is not None):
-        graph = load(graph)
         start = given.start(graph, options) if options.start == "given" else None
         is_short = options.may_limit_candidates and graph.num_entries <= _SHORT_RUN_ENTRIES
         shards = Shards(graph, devices, compiles_quickly=is_short)

@@ -31,15 +31,15 @@ class Need(NamedTuple):
     host: int
 
 
-def descent_need(shards: Shards, count: int, width: int, options: Options) -> Need:
-    """The peak of a descent with `width` candidates, on top of what the process holds already."""
+def descent_need(shards: Shards, count: int, width: int | None, options: Options) -> Need:
+    """The peak of a descent on top of what the process holds, with `width` candidates or all."""
     plan, devices, word = shards.plan, len(shards.devices), shards.dtype.itemsize
     rows, size = plan.links.rows, plan.graph.num_nodes
     # A product needs all rows of its operand, as does an optax optimiser.
     gathered = devices if devices > 1 else 0
     own = _ARRAYS[options.solver] if isinstance(options.solver, str) else _OPTAX_ARRAYS * devices
     copies = 1 + (options.restarts > 1) + 2 * (options.start == "given")
-    if width < count:
+    if width is not None:
         further = min(width - 1, MOST_FURTHER_CANDIDATES / size)
         words = (1 + further) * (own + gathered + _SLOT_WORDS) + further * _FURTHER_SLOT_WORDS
         # A further candidate is shared with few neighbours, and half of the links leave a cluster.
@@ -60,12 +60,14 @@ def start_need(shards: Shards) -> Need:
     return Need(0, _RUNTIME_BYTES + _START_BYTES * graph.num_nodes + stored)
 
 
-def check(shards: Shards, count: int, width: int, options: Options, *, with_start: bool) -> None:
+def check(
+    shards: Shards, count: int, width: int | None, options: Options, *, with_start: bool
+) -> None:
     """Raises `InputError` in every process if the run does not fit in one of them."""
     free, sharing = _free(shards), processes_here()
 
     def need_of(count: int) -> Need:
-        need = descent_need(shards, count, min(width, count), options)
+        need = descent_need(shards, count, width and min(width, count), options)
         if shards.devices[0].platform == "cpu":
             need = Need(0, need.host + need.device * len(shards.own))
         else:

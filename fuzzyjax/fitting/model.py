@@ -115,8 +115,8 @@ class Model(abc.ABC):
         """The constants that suit the clusters of a multilevel start."""
 
     @abc.abstractmethod
-    def width(self) -> int:
-        """The candidates for each article in a default run. It is C if there is no limit."""
+    def width(self) -> int | None:
+        """The most candidates of an article in a default run, or None if every cluster is one."""
 
     @abc.abstractmethod
     def rows(

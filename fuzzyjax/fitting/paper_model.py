@@ -31,8 +31,8 @@ class PaperModel(Model):
     def constants(self, labels: np.ndarray) -> None:
         return None
 
-    def width(self) -> int:
-        return self.count
+    def width(self) -> None:
+        return None
 
     def rows(
         self,

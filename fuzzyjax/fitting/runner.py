@@ -15,7 +15,7 @@ from fuzzyjax.fitting.checkpoint import Checkpoint
 from fuzzyjax.fitting.descent import Descent
 from fuzzyjax.fitting.model import Attempt, Beginning, Model
 from fuzzyjax.fitting.monitor import Monitor
-from fuzzyjax.fitting.options import MODELS, MOST_DENSE_CLUSTERS, Options
+from fuzzyjax.fitting.options import MODELS, MOST_CLUSTERS, MOST_DENSE_CLUSTERS, Options
 from fuzzyjax.fitting.progress import Progress
 from fuzzyjax.fitting.stages import Position
 from fuzzyjax.fitting.walk_model import WalkModel
@@ -32,6 +32,7 @@ _FIRST_BLOCK, _LONGEST_BLOCK = 16, 1024
 # The steps of a start are long and cheap to save, so they are saved at least this often.
 _START_SECONDS = 30.0
 # Before the number of clusters is chosen, components count as too small as they would for so many.
+# It is also the most that are chosen for a run that holds every membership.
 _TYPICAL_CLUSTERS = 64
 
 
@@ -84,17 +85,19 @@ class Runner:
     def _chosen_count(self) -> int:
         graph, run, options = self._shards.plan.graph, self._progress, self._options
         self._monitor.begin("choice", "Choosing the number of clusters")
-        memory.check(self._shards, 2, 2, options, with_start=True)
+        memory.check(self._shards, 2, None, options, with_start=True)
         linked = int(WalkModel(graph, 2, 1.0).present.sum())
         articles = WalkModel(graph, min(_TYPICAL_CLUSTERS, linked), 1.0).articles()
-        most = most_clusters(articles, options.most_clusters)
+        most = most_clusters(
+            articles, MOST_CLUSTERS if options.may_limit_candidates else _TYPICAL_CLUSTERS
+        )
         run.scores = cluster_scores(articles, most, Journal(0, run.journal, self._pause))
         run.journal.clear()
         best = max(run.scores, key=run.scores.__getitem__, default=2)
         return max(best, 2 ** (len(options.counts_above) + 1))
 
-    def _width(self, model: Model) -> int:
-        """The candidates for each article. A given start must label every one, to be limited."""
+    def _width(self, model: Model) -> int | None:
+        """As `Model.width`. With a given start, there is a limit only if it labels everything."""
         given = self._given
         labels_everything = given is None or (
             given.ndim == 1
@@ -108,7 +111,7 @@ class Runner:
                 f"with over {MOST_DENSE_CLUSTERS:,} clusters, init must give every linked article "
                 "a label, and every cluster such an article"
             )
-        return model.count
+        return None
 
     def _attempt(self, model: Model) -> Attempt:
         """Runs the descent in hand, or the next one, and keeps it if it is the best."""
@@ -174,7 +177,7 @@ class Runner:
         seed, shape = options.seed + run.restart, (model.graph.num_nodes, model.count)
         if run.walk is None and model.has_constants:
             # On a small graph, no seed changes the constants, and `certify` can find them again.
-            is_small = model.width() == model.count and not model.articles().is_large
+            is_small = model.width() is None and not model.articles().is_large
             labels = self._find_start(model, 0 if is_small else seed)
             run.walk = model.constants(labels)
         if options.start == "coarse":
@@ -189,7 +192,7 @@ class Runner:
             x = self._given
         is_blind = options.start in ("random", "uniform")
         warm = is_blind and options.solver == "auto" and options.max_iter > 0
-        limited = run.anchored or (not run.from_format_1 and self._width(model) < model.count)
+        limited = run.anchored or (not run.from_format_1 and self._width(model) is not None)
         return Beginning(x, Position(run.walk, from_format_1=run.from_format_1), warm, limited)
 
     def _find_start(self, model: Model, seed: int) -> np.ndarray:

@@ -47,9 +47,8 @@ class WalkModel(Model):
 
     def problem_at(self, x: np.ndarray) -> Problem:
         walk = self.constants(multilevel_start(self.articles(), self.count, Journal(0, {})).labels)
-        return self.problem(
-            walk._replace(weights=cluster_weights(self._shares(walk, Shares.of_matrix(x))))
-        )
+        weights = cluster_weights(self._shares(walk, Shares.of_matrix(x)))
+        return self.problem(walk._replace(weights=weights))
 
     def constants(self, labels: np.ndarray) -> WalkSettings:
         steps, retention = spreading.retention(self.articles(), labels, self._limit)
@@ -60,12 +59,11 @@ class WalkModel(Model):
         loop = mean_weight(self.graph.capped(heaviest).links) if self.graph.factor is None else 1.0
         return WalkSettings(loop, steps, strength, weights, strength - 1, heaviest)
 
-    def width(self) -> int:
+    def width(self) -> int | None:
         size = self.graph.num_nodes
         is_cheap = dense_work(self.graph.num_entries, size, self.count) <= _LITTLE_WORK
-        if is_cheap or (self.count == self._limit and size * self.count <= _FEW_MEMBERSHIPS):
-            return self.count
-        return min(self._limit, self.count - 1) if self.count > 2 else 2
+        are_few = self.count == self._limit and size * self.count <= _FEW_MEMBERSHIPS
+        return None if is_cheap or are_few else self._limit
 
     def rows(
         self,
@@ -116,6 +114,7 @@ class WalkModel(Model):
         else:
             shares = self._shares(position.walk, x)
         if rows.candidates is not None:
+            # An article's first candidate was its strongest cluster when they were chosen.
             switched = np.count_nonzero(x.values.argmax(axis=1)) / self.present.sum()
         sequel = stages.sequel(position, cluster_weights(shares, position.from_format_1), switched)
         if sequel == Sequel.STOP:

@@ -127,9 +127,8 @@ def _coarsened(nodes: Network, count: int, journal: Journal) -> tuple[Network, n
             break
         network, cells = grouped(network, labels), lifted(labels, cells) if len(cells) else labels
     # On a large network, the moves that gave no cells are too costly to throw away.
-    run = functools.partial(
-        louvain, network, guess, first_level=labels if network.is_large else None
-    )
+    first_level = labels if network.is_large else None
+    run = functools.partial(louvain, network, guess, first_level=first_level)
     return network, cells, Trial(guess, journal.step("first trial", run))
 
 
@@ -157,9 +156,8 @@ def _consensus(
     This is ensemble clustering for graphs (Poulin and Théberge 2019), with whole runs.
     """
     centre, pairs = found.trial.resolution, network.pairs()
-    resolutions = centre * np.geomspace(
-        *_CONSENSUS_RESOLUTIONS, _affordable(network, _MOST_FURTHER_RUNS)
-    )
+    num_further = _affordable(network, _MOST_FURTHER_RUNS)
+    resolutions = centre * np.geomspace(*_CONSENSUS_RESOLUTIONS, num_further)
 
     def further_runs(rng: np.random.Generator) -> np.ndarray:
         jobs = zip(resolutions, rng.spawn(len(resolutions)), strict=True)
