@@ -10,7 +10,6 @@ from fuzzyjax.starts.counting import count_above
 from fuzzyjax.starts.journal import Journal
 from fuzzyjax.starts.multilevel import Start, modularity_start
 from fuzzyjax.starts.network import Network, compacted, contracted, lifted, sums_by
-from fuzzyjax.starts.regrouping import regrouped
 
 
 class Findings(NamedTuple):
@@ -40,7 +39,6 @@ def levels(
       seed: For the coarser levels.
     """
     stability = reliability.stability(labels, count, articles.sizes, start)
-    of_articles = labels
     network, labels = reliability.split_by(articles, labels, start)
     found = [Findings(None, stability, reliability.fragmented(network, labels, count))]
     for depth, wanted in reversed(list(enumerate(counts_above, 1))):
@@ -48,13 +46,11 @@ def levels(
         filled = np.flatnonzero(sums_by(labels))
         wanted = wanted or count_above(clusters, depth, journal)
         above = modularity_start(clusters, min(wanted, len(filled)), journal)
-        groups = regrouped(articles, compacted(of_articles), above.labels)
-        rank = np.argsort(np.argsort(-sums_by(groups, clusters.sizes), kind="stable"))
+        rank = np.argsort(np.argsort(-sums_by(above.labels, clusters.sizes), kind="stable"))
         parents = np.zeros(count, np.int32)
-        parents[filled] = rank[groups]
+        parents[filled] = rank[above.labels]
         found[0] = found[0]._replace(parents=parents)
-        labels, of_articles = lifted(parents, labels), lifted(parents, of_articles)
-        count = len(rank)
+        labels, count = lifted(parents, labels), len(rank)
         stability = reliability.stability(parents[filled], count, clusters.sizes, above)
         found.insert(0, Findings(None, stability, reliability.fragmented(network, labels, count)))
     return found

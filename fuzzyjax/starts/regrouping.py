@@ -26,14 +26,14 @@ _LEAST_GAIN = 1e-9
 
 
 def is_affordable(articles: Network, count: int) -> bool:
-    """Whether `regrouped` may do anything for so many clusters."""
+    """Whether so many clusters are worth regrouping."""
     return count <= _MOST_CLUSTERS and articles.num_entries <= _MOST_ENTRIES
 
 
 def regrouped(articles: Network, cells: np.ndarray, groups: np.ndarray) -> np.ndarray:
     """For each cell of articles, a better cluster than it has in `groups`, or the same."""
     count = int(groups.max()) + 1
-    if not is_affordable(articles, count) or len(groups) > _MOST_CELLS:
+    if len(groups) > _MOST_CELLS:
         return groups
     steps = retention(articles, lifted(groups, cells), min(count, _FOLLOWED_CLUSTERS)).steps
     steps = min(steps, _MOST_MULTIPLICATIONS // (len(groups) * articles.num_entries) | 1)
