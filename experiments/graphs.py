@@ -45,9 +45,10 @@ def generated(kind: str, scale: float, folder: Path) -> Generated:
     return _kept(folder / f"{kind}-{scale:g}", lambda: _edges(kind, scale))
 
 
-def nested(counts: Sequence[int], scale: float, home: Path) -> Generated:
-    """Nested topics at `scale` times OpenAlex's size, kept in `home`."""
+def nested(counts: Sequence[int], scale: float, folder: Path) -> Generated:
+    """Nested topics at `scale` times OpenAlex's size, kept in `folder`."""
     _check_scale(scale)
+    home = folder / f"topics-{'-'.join(map(str, counts))}-{scale:g}"
     nodes, edges = (round(scale * full) for full in synthetic.OPENALEX_SIZE)
     try:
         return _kept(home, lambda: synthetic.nested_edges(nodes, edges, counts))

@@ -11,6 +11,7 @@ import scipy.sparse
 import fuzzyjax
 from fuzzyjax.data import synthetic
 
+EDGE_FILES = "*/edges.tsv*"
 # The truth is held as N x C, and overlapping NMI compares all pairs of clusters.
 _MOST_CLASSES = 1000
 
@@ -42,7 +43,7 @@ def from_folder(folder: Path) -> Iterator[Labelled]:
     field/topic, the graph is given twice: with the fields, and then with the topics. With one
     label a node, the largest component is used. With overlapping labels, every linked node is.
     """
-    found = sorted(folder.glob("*/edges.tsv*"))
+    found = sorted(folder.glob(EDGE_FILES))
     if not found:
         raise fuzzyjax.InputError(f"{folder} has no subfolder with edges.tsv and labels.tsv")
     for edges in found:

@@ -33,8 +33,8 @@ def run(
     out: Path, *, graphs: str, coupling: list[str], generated: bool, seeds: int, scale: float
 ) -> None:
     peers.required("igraph")
-    if seeds < 2:
-        raise fuzzyjax.InputError(f"seeds is {seeds}; agreement needs at least 2")
+    if seeds < 1:
+        raise fuzzyjax.InputError(f"seeds is {seeds}; give 1 or more")
     record = Record(out)
     record.note(f"Default options and the true number of clusters. Means of {seeds} seeds.")
     cases = [*(labelled.from_folder(Path(graphs)) if graphs else ())]
@@ -54,6 +54,8 @@ def run(
         record.table("Overlapping NMI", covers)
         errors = [_soft_row(runs, total_variation) for runs in runs_of("memberships")]
         record.table("Mean total variation from the true memberships", errors)
+        if seeds == 1:
+            return
         rows = [agreement.row(runs.case.name, runs.walk, runs.tuned) for runs in partitions]
         rows += [agreement.coupling_row(Path(path), seeds) for path in coupling]
         rows += agreement.generated_rows(seeds) if generated else []

@@ -7,9 +7,14 @@ from typing import Any
 import numpy as np
 
 import fuzzyjax
-from experiments import graphs
+from experiments.graphs import LABELS, generated, nested
 from experiments.measuring import isolated, peak_gib
 from experiments.record import Record, Row, whole_numbers
+
+_TOPICS = [20, 300, 4500]
+_TWO = [2]
+# Below this, the generator cannot plant 4,500 topics.
+_LEAST_SCALE = 0.025
 
 
 def run(
@@ -17,22 +22,26 @@ def run(
     *,
     scale: float,
     topics: list[str],
-    prepared: str,
+    graphs: str,
     input: str,
     reading: dict[str, Any],
     clusters: list[str],
-    model: str,
+    models: list[str],
 ) -> None:
-    counts, record = whole_numbers("clusters", clusters), Record(out)
-    source, truth = Path(input), None
+    counts = whole_numbers("clusters", clusters) if clusters else None
+    is_flat = counts == _TWO or "paper" in models or (scale < _LEAST_SCALE and not input)
+    planted = whole_numbers("topics", topics) if topics else _TWO if is_flat else _TOPICS
+    record, source, truth = Record(out), Path(input), None
     if not input:
-        home = Path(prepared or out / f"topics-{'-'.join(topics)}-{scale:g}")
-        graph = graphs.nested(whole_numbers("topics", topics), scale, home)
+        folder = Path(graphs or out)
+        is_two = planted == _TWO
+        graph = generated("openalex", scale, folder) if is_two else nested(planted, scale, folder)
         record.table("The generated graph", [graph.facts])
-        source, truth = graph.path, home / graphs.LABELS
-    tables = isolated(_measure, source, reading, counts, model, truth, out / "result").value
-    for title, rows in tables.items():
-        record.table(title, rows)
+        source, truth = graph.path, graph.path.with_name(LABELS)
+    for model in models:
+        run = isolated(_measure, source, reading, counts or planted, model, truth, out / model)
+        for title, rows in run.value.items():
+            record.table(f"{title}: the {model} model", rows)
 
 
 def _measure(
@@ -86,7 +95,7 @@ def _level_row(level: fuzzyjax.Result, truth: Path | None) -> Row:
     row: Row = {"C": level.num_clusters, "smallest": sizes.min(), "largest": sizes.max()}
     if truth is None:
         return row
-    planted = np.load(truth, mmap_mode="r")
+    planted = np.load(truth, mmap_mode="r").reshape(len(labels), -1)
     counts = planted.max(axis=0).astype(int) + 1
     nearest = np.abs(np.log(counts / level.num_clusters)).argmin()
     score = fuzzyjax.measures.nmi(level, planted[:, nearest])

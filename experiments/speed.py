@@ -6,6 +6,7 @@ import subprocess
 import sys
 import tempfile
 import time
+from collections.abc import Sequence
 from pathlib import Path
 
 import numpy as np
@@ -18,9 +19,13 @@ from experiments.record import Record, Row, whole_numbers
 from fuzzyjax import InputError, measures
 from fuzzyjax.data import synthetic
 
-PARTS = ("real", "generated", "demo", "steps", "kernels")
+PARTS = ("real", "generated", "answer", "demo", "steps", "kernels", "growth")
+_CLUSTERS = (16, 256, 2000)
 _STEP_CLUSTERS = (2, 16, 64)
+_PLANTED = 16
+_LEAST_NODES = 1000
 _LEAST_NODES_A_CLUSTER = 10
+_LEAST_NODES_A_PLANTED_CLUSTER = 100
 # At resolution 1, modularity merges planted clusters once there are a few hundred.
 _CLUSTERS_A_RESOLUTION = 100
 
@@ -28,29 +33,42 @@ _CLUSTERS_A_RESOLUTION = 100
 def run(
     out: Path, *, graphs: str, least_nodes: int, scale: float, clusters: list[str], parts: list[str]
 ) -> None:
-    counts = whole_numbers("clusters", clusters)
+    given = whole_numbers("clusters", clusters) if clusters else []
     if unknown := set(parts) - set(PARTS):
         raise InputError(f"there is no part {unknown.pop()!r}; choose from {', '.join(PARTS)}")
     record = Record(out)
     with tempfile.TemporaryDirectory(dir=out) as scratch:
         file = Path(scratch) / "matrix.npz"
-        if {"real", "generated"} & set(parts):
-            _get_ready(file)
-        if "real" in parts and graphs:
-            cases = [x for x in labelled.from_folder(Path(graphs)) if len(x.truth) >= least_nodes]
-            _record(record, "Real graphs", _real_rows(cases, counts, file))
-        elif "real" in parts:
-            record.note("No real graph was timed; name a folder of them with --graphs.")
-        if "generated" in parts:
+        has_peers = bool({"real", "generated", "answer"} & set(parts)) and _get_ready(record, file)
+        if has_peers and "real" in parts:
+            cases = _real_cases(record, graphs, least_nodes)
+            _record(record, "Real graphs", _real_rows(cases, given or _CLUSTERS, file))
+        if has_peers and "generated" in parts:
+            most = scale * synthetic.WOS_SIZE[0] / _LEAST_NODES_A_PLANTED_CLUSTER
+            counts = given or [x for x in _CLUSTERS if x <= max(most, _PLANTED)]
             _record(record, "Generated graphs", _generated_rows(scale, counts, file))
+        if has_peers and "answer" in parts:
+            _record(record, "Time to answer", _generated_rows(scale, [_PLANTED], file))
         if "demo" in parts:
             record.table("The demo, from the command to every output", [_demo_row(Path(scratch))])
-        if {"steps", "kernels"} & set(parts):
-            _save(file, _generated(scale, 16)[0])
-        if "steps" in parts:
-            record.table("A GPA step in float32", [_step_row(file, x) for x in _STEP_CLUSTERS])
-        if "kernels" in parts:
-            record.table("Kernels, in ms", [kernels.row(file, x) for x in _STEP_CLUSTERS])
+        _record_steps(record, parts, scale, given or _STEP_CLUSTERS, file)
+
+
+def _record_steps(
+    record: Record, parts: list[str], scale: float, counts: Sequence[int], file: Path
+) -> None:
+    if {"steps", "kernels"} & set(parts):
+        _save(file, _generated(scale, _PLANTED)[0])
+    if "steps" in parts:
+        record.table("A GPA step in float32", [_step_row(file, x) for x in counts])
+    if "kernels" in parts:
+        record.table("Kernels, in ms", [kernels.row(file, x) for x in counts])
+    if "growth" in parts:
+        rows = []
+        for size in (scale, 10 * scale):
+            _save(file, _generated(size, _PLANTED)[0])
+            rows += [{"scale": size} | _step_row(file, x) for x in counts[:2]]
+        record.table("GPA at ten times the size", rows)
 
 
 def _save(file: Path, matrix: scipy.sparse.csr_array) -> None:
@@ -58,6 +76,7 @@ def _save(file: Path, matrix: scipy.sparse.csr_array) -> None:
 
 
 def _generated(scale: float, count: int) -> tuple[scipy.sparse.csr_array, np.ndarray]:
+    scale = max(scale, _LEAST_NODES / synthetic.WOS_SIZE[0])
     nodes, edges = (round(scale * size) for size in synthetic.WOS_SIZE)
     try:
         return synthetic.citation_graph(nodes, edges, count)
@@ -65,15 +84,27 @@ def _generated(scale: float, count: int) -> tuple[scipy.sparse.csr_array, np.nda
         raise InputError(f"{error} in {count:,} clusters; raise --scale") from None
 
 
-def _get_ready(file: Path) -> None:
-    """Checks that the peers are there, and fills Numba's cache."""
-    for name in ("igraph", "networkit"):
-        peers.required(name)
+def _get_ready(record: Record, file: Path) -> bool:
+    """Fills Numba's cache, and says whether the peers are there."""
+    try:
+        for name in ("igraph", "networkit"):
+            peers.required(name)
+    except InputError as error:
+        record.note(f"The times beside Leiden and PLM were skipped: {error}.")
+        return False
     _save(file, synthetic.citation_graph(5000, 20_000, 40)[0])
     isolated(timing.ours, file, 40)
+    return True
 
 
-def _real_rows(cases: list[Labelled], counts: list[int], file: Path) -> list[Row]:
+def _real_cases(record: Record, graphs: str, least_nodes: int) -> list[Labelled]:
+    if not graphs or not any(Path(graphs).glob(labelled.EDGE_FILES)):
+        record.note(f"No real graph was timed; --graphs must hold {labelled.EDGE_FILES}.")
+        return []
+    return [x for x in labelled.from_folder(Path(graphs)) if len(x.truth) >= least_nodes]
+
+
+def _real_rows(cases: list[Labelled], counts: Sequence[int], file: Path) -> list[Row]:
     """Each graph with its own numbers of classes too. It is scored against its finest labels."""
     rows = []
     for name, group in itertools.groupby(cases, lambda case: case.name):

@@ -22,7 +22,7 @@ from fuzzyjax.graph.graph import Graph
 def as_similarity(graph: Any) -> Similarity:
     """The paper's S, with ones on the diagonal, from anything that `load` takes.
 
-    >>> (as_similarity([[0, 2], [2, 0]]) @ jnp.eye(2)).tolist()
+    >>> (as_similarity([[0, 2], [2, 0]]) @ np.eye(2)).tolist()
     [[1.0, 2.0], [2.0, 1.0]]
     """
     graph = load(graph)

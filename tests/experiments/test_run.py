@@ -1,5 +1,7 @@
 import itertools
 import json
+import shutil
+import sys
 
 import numpy as np
 import pytest
@@ -50,13 +52,19 @@ def test_artificial_recovers_both_clusters(run, tmp_path):
 
 
 def test_scale_finds_each_level_and_takes_a_prepared_graph(run, tmp_path):
-    flags = ["--scale=5e-5", "--topics=2,6", f"--prepared={tmp_path}/kept"]
-    (facts,), (whole,), (phases,), levels = run("scale", *flags, "--clusters=2,6")
+    flags = ["--scale=5e-5", "--topics=2,6", f"--graphs={tmp_path}/kept"]
+    (facts,), (whole,), (phases,), levels = run("scale", *flags)
     assert whole["status"] == "converged" and whole["articles"] == facts["nodes"] == 2967
     assert sum(phases.values()) > phases["whole fit"] > 0
     assert [row["planted clusters"] for row in levels] == [2, 6] and levels[0]["NMI"] > 0.8
-    _, _, (level,) = run("scale", f"--input={tmp_path}/kept/graph", "--clusters=6")
+    (graph,) = tmp_path.glob("kept/*/graph")
+    _, _, (level,) = run("scale", f"--input={graph}", "--clusters=6")
     assert level["C"] == 6 and "NMI" not in level
+
+
+def test_scale_fits_both_models_to_two_planted_clusters(run):
+    _, _, _, (walk,), _, _, (paper,) = run("scale", "--scale=1e-6", "--models=walk,paper")
+    assert walk["C"] == paper["C"] == walk["planted clusters"] == 2 and walk["NMI"] > 0.8
 
 
 @pytest.fixture
@@ -87,9 +95,15 @@ def test_quality_reads_a_folder(run, folder):
     assert [row["NMI between seeds"] for row in seeds] == pytest.approx([1, 1])
 
 
+def test_quality_with_one_seed_leaves_out_agreement(run, folder):
+    shutil.rmtree(folder / "paths")
+    ((cover,),) = run("quality", f"--graphs={folder}", "--nogenerated", "--seeds=1")
+    assert cover["walk"] > 0.9
+
+
 def test_speed_sets_each_method_beside_the_peers(run, folder, monkeypatch):
     pytest.importorskip("networkit")
-    monkeypatch.setattr("experiments.speed._get_ready", lambda _: None)
+    monkeypatch.setattr("experiments.speed._get_ready", lambda *_: True)
     flags = [f"--graphs={folder}", "--least_nodes=40", "--clusters=4", "--parts=real"]
     rows, phases = run("speed", *flags)
     ours, leiden, plm = (row for row in rows if row["graph"] == "paths")
@@ -98,8 +112,10 @@ def test_speed_sets_each_method_beside_the_peers(run, folder, monkeypatch):
 
 
 def test_speed_times_a_step_and_its_kernels(run, monkeypatch):
-    monkeypatch.setattr("experiments.speed._STEP_CLUSTERS", [2])
-    (step,), (kernels,) = run("speed", "--scale=0.002", "--parts=steps,kernels")
+    monkeypatch.setitem(sys.modules, "igraph", None)
+    flags = ["--scale=1e-4", "--clusters=2", "--parts=answer,steps,kernels,growth"]
+    (step,), (kernels,), growth = run("speed", *flags)
+    assert [row["scale"] for row in growth] == [1e-4, 1e-3]
     assert step["times as fast"] == step["SciPy ms"] / step["ms"] and len(kernels) == 7
 
 
@@ -134,7 +150,7 @@ def test_each_config_lists_its_flags(name, capsys):
         [],
         ["--config=none"],
         ["--config=wos", "--scale=0"],
-        ["--config=scale", "--scale=1e-5"],
+        ["--config=scale", "--scale=1e-5", "--topics=20,300,4500"],
         ["--config=speed", "--clusters=a"],
     ],
 )

@@ -75,6 +75,10 @@ def interface(cases):
         "enumerations": {x: cases.members(cases.resolve(x)) for x in enumerations},
         "load_options": list(inspect.signature(options).parameters),
         "flags": {command: cases.flag_defaults(command) for command in commands},
+        "experiments": {
+            name: " ".join(importlib.import_module(f"configs.{name}").SETTINGS)
+            for name in importlib.import_module("experiments.run").NAMES
+        },
     }
 
 

@@ -1,5 +1,6 @@
 """Programs written against the release keep working. Names, arguments and flags may be added."""
 
+import importlib
 import json
 import shlex
 from pathlib import Path
@@ -49,6 +50,12 @@ def test_load_takes_every_option():
 def test_flags_keep_their_names_and_defaults(command):
     now = cases.flag_defaults(command)
     assert {name: now[name] for name in RELEASED["flags"][command]} == RELEASED["flags"][command]
+
+
+@pytest.mark.parametrize("config", RELEASED["experiments"])
+def test_experiments_keep_their_flags(config):
+    now = importlib.import_module(f"configs.{config}").SETTINGS
+    assert set(RELEASED["experiments"][config].split()) <= set(now)
 
 
 @pytest.mark.parametrize("page", EXAMPLES["python"])
