@@ -7,9 +7,13 @@ BIN := .venv/bin
 demo: .venv/installed
 	$(BIN)/fuzzyjax cluster demo --clusters=8 --out=result --overwrite
 
-# The tests are many small programs, which take longer to optimise than to run.
+# The tests are many small programs, which take longer to compile than to run. XLA's older code
+# generator is the quicker one; an XLA that has dropped it aborts on the flag.
+OLDER := --xla_cpu_use_fusion_emitters=false
+IF_KNOWN = $(shell XLA_FLAGS=$(OLDER) $(BIN)/python -c 'import jax; jax.devices()' 2>/dev/null && echo $(OLDER))
+
 test: .venv/installed-dev
-	XLA_FLAGS=--xla_backend_optimization_level=0 OPENBLAS_NUM_THREADS=1 OMP_NUM_THREADS=1 \
+	XLA_FLAGS="--xla_backend_optimization_level=0 $(IF_KNOWN)" OPENBLAS_NUM_THREADS=1 OMP_NUM_THREADS=1 \
 	$(BIN)/pytest -q -n auto --maxprocesses=4 --dist=loadfile
 
 lint: .venv/installed-dev

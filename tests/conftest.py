@@ -1,3 +1,5 @@
+import gc
+
 import numpy as np
 import pandas as pd
 import pytest
@@ -9,6 +11,9 @@ from fuzzyjax.graph.csr import Csr
 from fuzzyjax.graph.graph import Graph
 from fuzzyjax.result import Result
 from fuzzyjax.status import Status
+
+# Tracing makes many objects, and each full collection walks every imported library.
+gc.set_threshold(100_000, 20, 100)
 
 TOPICS = ["coral reef", "black hole", "protein folding"]
 FILLERS = ["analysis", "survey", "theory", "model", "data", "growth", "origin"]
