@@ -46,12 +46,12 @@ def _pmapped(function: Callable[..., Any], devices: Any, options: Any) -> Any:
 
 @functools.lru_cache(maxsize=64)
 def _quickly_compiled(mapped: Any, static: Any, structure: Any, shapes: tuple[Any, ...]) -> Any:
-    """The program from XLA's older CPU code generator, or None if this XLA has dropped that."""
+    """The program from XLA's older CPU code generator, unless this XLA has dropped that."""
     lowered = mapped.lower(static, *jax.tree.unflatten(structure, shapes))
     try:
         return lowered.compile({"xla_cpu_use_fusion_emitters": False})
     except jax.errors.JaxRuntimeError:
-        return None
+        return lowered.compile()
 
 
 def agreed(value: Any) -> Any:
@@ -95,8 +95,7 @@ class Shards:
         if self.compiles_quickly and len(self.devices) == 1 and self.devices[0].platform == "cpu":
             leaves, structure = jax.tree.flatten(arguments[1:])
             shapes = tuple(jax.ShapeDtypeStruct(x.shape, x.dtype) for x in leaves)
-            if program := _quickly_compiled(mapped, arguments[0], structure, shapes):
-                return program(*arguments[1:])
+            return _quickly_compiled(mapped, arguments[0], structure, shapes)(*arguments[1:])
         return mapped(*arguments)
 
     def similarity(self, present: np.ndarray, unit: float) -> Similarity:

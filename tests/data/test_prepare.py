@@ -83,7 +83,9 @@ prepare(*sys.argv[1:])"""
 @pytest.mark.parametrize("options", [{}, OPTIONS])
 def test_no_file_is_mapped_while_files_are_renamed(options, write, out, monkeypatch):
     def rename(path, target):
-        mapped.extend(x.path for x in psutil.Process().memory_maps() if ".preparing-" in x.path)
+        own = str(out.with_name(f".{out.name}.preparing-"))
+        mapped.extend(x.path for x in psutil.Process().memory_maps() if x.path.startswith(own))
+        assert str(path).startswith(own)
         renamed.append(shutil.move(path, target))
 
     mapped, renamed = [], []
