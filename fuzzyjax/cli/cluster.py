@@ -47,8 +47,8 @@ _FIT_FLAGS: dict[str, tuple[Any, str]] = {
     "max_iter": (flags.DEFINE_integer, "The most steps from each start."),
     "tol": (
         flags.DEFINE_float,
-        "Stop at this relative residual (default 5e-4) or, for gpa and fista, when the loss "
-        "falls by no more than this (default 0).",
+        "Stop at this relative residual (default 5e-3, or 5e-4 on the paper's model) or, for gpa "
+        "and fista, when the loss falls by no more than this (default 0).",
     ),
     "seed": (flags.DEFINE_integer, "The same input and seed give the same output."),
     "devices": (flags.DEFINE_integer, "How many devices to shard over. Default: all."),

@@ -9,7 +9,7 @@ import numpy as np
 
 from fuzzyjax.starts.articles import mean_weight
 from fuzzyjax.starts.evidence import evidence
-from fuzzyjax.starts.network import Network, contracted, lifted
+from fuzzyjax.starts.network import Network, compacted, contracted, lifted
 from fuzzyjax.starts.spreading import retention
 
 _MOST_CLUSTERS, _MOST_CELLS, _MOST_ENTRIES = 32, 400, 500_000
@@ -65,19 +65,24 @@ def _worth(mass: np.ndarray, kept: np.ndarray, exponent: float = _SIZE_EXPONENT)
 
 def _merged(flow: np.ndarray, count: int, exponent: float) -> np.ndarray:
     """Labels from joining the pair that adds most to the total worth, down to `count` clusters."""
-    labels = np.arange(len(flow), dtype=np.int32)
-    while len(flow) > count:
-        mass, kept = flow.sum(axis=1), flow.diagonal()
+    flow, labels = flow.copy(), np.arange(len(flow), dtype=np.int32)
+    mass, kept, is_gone = flow.sum(axis=1), flow.diagonal(), np.zeros(len(flow), bool)
+
+    def gains_of(cell: int) -> np.ndarray:
         alone = _worth(mass, kept, exponent)
-        joined = _worth(mass[:, None] + mass, kept[:, None] + kept + 2 * flow, exponent)
-        gains = np.where(np.tri(len(flow), dtype=bool), -np.inf, joined - alone[:, None] - alone)
+        joined = _worth(mass[cell] + mass, kept[cell] + kept + 2 * flow[cell], exponent)
+        return np.where(is_gone | (labels == cell), -np.inf, joined - (alone[cell] + alone))
+
+    gains = np.array([gains_of(cell) for cell in range(len(flow))])
+    for _ in range(len(flow) - count):
         stays, goes = divmod(int(gains.argmax()), len(flow))
-        flow = flow.copy()
         flow[stays] += flow[goes]
         flow[:, stays] += flow[:, goes]
-        flow = np.delete(np.delete(flow, goes, axis=0), goes, axis=1)
-        labels = np.where(labels == goes, stays, labels - (labels > goes)).astype(np.int32)
-    return labels
+        mass[stays] += mass[goes]
+        labels[labels == goes], is_gone[goes] = stays, True
+        gains[stays] = gains[:, stays] = gains_of(stays)
+        gains[goes] = gains[:, goes] = -np.inf
+    return compacted(labels)
 
 
 def _polished(flow: np.ndarray, labels: np.ndarray, count: int) -> tuple[float, np.ndarray]:
