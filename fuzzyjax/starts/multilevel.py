@@ -6,7 +6,7 @@
     articles <--refine------'
 
 Small graphs skip the coarsening, and large ones the consensus. A few clusters of a small graph are
-then regrouped by long walks.
+then regrouped by long walks, and so are the reruns, which would otherwise test another method.
 """
 
 import functools
@@ -23,7 +23,6 @@ from fuzzyjax.starts.network import (
     Network,
     contracted,
     grouped,
-    intersection,
     lifted,
     resampled,
     reweighted,
@@ -43,9 +42,8 @@ _FAR_TOO_MANY, _FAR_TOO_FEW, _RERUN_TRIALS, _RERUN_GROWTH = 1.2, 0.5, 4, 1.2
 _CONSENSUS_RESOLUTIONS = (0.25, 1.2)
 # What remains of a link that no run kept inside a cluster.
 _CONSENSUS_FLOOR = 0.05
-# Clusters are regrouped from about this many parts each, and at least so many in all. Reruns are
-# regrouped too on a graph with up to so many entries.
-_PARTS_PER_CLUSTER, _LEAST_PARTS, _CHEAP_REGROUPING = 3, 24, 30_000
+# Clusters are regrouped from about this many parts each, and at least so many in all.
+_PARTS_PER_CLUSTER, _LEAST_PARTS = 3, 24
 
 
 class Start(NamedTuple):
@@ -71,19 +69,19 @@ def multilevel_start(articles: Network, count: int, journal: Journal) -> Start:
     start = modularity_start(articles, count, journal)
     if not regrouping.is_affordable(articles, count):
         return start
+    sample = functools.partial(regrouping.sampled_walks, articles, start.labels)
+    walks = journal.step("walks", sample)
 
     def regrouped(labels: np.ndarray, rng: np.random.Generator, shake: bool = False) -> np.ndarray:
         at_resolution = resolution.first_guess(max(_LEAST_PARTS, _PARTS_PER_CLUSTER * count))
         parts = louvain(resampled(articles, rng) if shake else articles, at_resolution, rng)
-        cells, groups = intersection(parts, labels)
-        return lifted(regrouping.regrouped(articles, cells, groups), cells)
+        return regrouping.regrouped(articles, walks, labels, parts)
 
     def regrouped_reruns(rng: np.random.Generator) -> np.ndarray:
-        return np.stack([regrouped(labels, rng, shake=True) for labels in start.reruns])
+        jobs = zip(start.reruns, rng.spawn(len(start.reruns)), strict=True)
+        return np.stack(in_threads(lambda job: regrouped(job[0], job[1], shake=True), jobs))
 
     labels = journal.step("regrouped", functools.partial(regrouped, start.labels))
-    if articles.num_entries > _CHEAP_REGROUPING:
-        return start._replace(labels=labels)
     return start._replace(labels=labels, reruns=journal.step("regrouped reruns", regrouped_reruns))
 
 

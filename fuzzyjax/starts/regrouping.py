@@ -2,20 +2,26 @@
 
 Modularity sees single links, and at a low resolution it joins whole fields while it leaves small
 groups on the rim apart. A long walk tells them apart better. It is affordable only for a few
-clusters, cut into some dozens of cells, on a graph that is not large.
+clusters, cut into some dozens of cells, on a graph that is not large. The walks are sampled once,
+and then serve for any cells.
 """
 
 import numpy as np
+import scipy.sparse
 
 from fuzzyjax.starts.articles import mean_weight
 from fuzzyjax.starts.evidence import evidence
-from fuzzyjax.starts.network import Network, compacted, contracted, lifted
+from fuzzyjax.starts.network import Network, compacted, contracted, intersection, lifted, sums_by
 from fuzzyjax.starts.spreading import retention
 
-_MOST_CLUSTERS, _MOST_CELLS, _MOST_ENTRIES = 32, 400, 500_000
-# The walk is cut short at this many multiplications. Its length is chosen by one that follows so
-# many clusters for each article.
-_MOST_MULTIPLICATIONS, _FOLLOWED_CLUSTERS = 500_000_000, 4
+_MOST_CLUSTERS, _MOST_ENTRIES = 32, 500_000
+# A cluster's cells below this share of the articles are taken as one.
+_SMALLEST_CELL = 0.0025
+# At each step a walker draws one of its article's tickets. A link of the mean weight has this many.
+_TICKETS = 4
+_WALKERS_PER_TICKET, _MOST_WALKERS = 5, 300_000
+# The length of the walks is chosen by one that follows this many clusters for each article.
+_FOLLOWED_CLUSTERS = 4
 # A cluster is worth the walks that stay in it beyond chance, over its share of them to this power.
 # At 0 clusters would be of equal size, and at 1 small tight groups would win.
 _SIZE_EXPONENT = 0.4
@@ -30,32 +36,51 @@ def is_affordable(articles: Network, count: int) -> bool:
     return count <= _MOST_CLUSTERS and articles.num_entries <= _MOST_ENTRIES
 
 
-def regrouped(articles: Network, cells: np.ndarray, groups: np.ndarray) -> np.ndarray:
-    """For each cell of articles, a better cluster than it has in `groups`, or the same."""
-    count = int(groups.max()) + 1
-    if len(groups) > _MOST_CELLS:
-        return groups
-    steps = retention(articles, lifted(groups, cells), min(count, _FOLLOWED_CLUSTERS)).steps
-    steps = min(steps, _MOST_MULTIPLICATIONS // (len(groups) * articles.num_entries) | 1)
-    flow = _flow(articles, cells, steps)
+def sampled_walks(articles: Network, labels: np.ndarray, rng: np.random.Generator) -> np.ndarray:
+    """[2, walkers]: the first and last article of walks as long as suit these clusters."""
+    steps = retention(articles, labels, min(int(labels.max()) + 1, _FOLLOWED_CLUSTERS)).steps
+    offsets, destinations = _tickets(articles)
+    walkers = min(_WALKERS_PER_TICKET * len(destinations), _MOST_WALKERS)
+    first = last = destinations[np.linspace(0, len(destinations) - 1, walkers).astype(int)]
+    lengths = np.diff(offsets)
+    for _ in range(steps):
+        last = destinations[offsets[last] + (rng.random(walkers) * lengths[last]).astype(int)]
+    return np.stack([first, last])
+
+
+def regrouped(
+    articles: Network, walks: np.ndarray, labels: np.ndarray, parts: np.ndarray
+) -> np.ndarray:
+    """Better clusters than `labels`, or the same. A cell is what a part and a cluster share."""
+    count, cells = int(labels.max()) + 1, intersection(parts, labels)[0]
+    is_small = lifted(sums_by(cells), cells) < _SMALLEST_CELL * articles.sizes.sum()
+    cells, groups = intersection(np.where(is_small & (parts >= 0), parts.max() + 1, parts), labels)
+    flow = _flow(walks, cells)
     starts = groups, _merged(flow, count, _SIZE_EXPONENT), _merged(flow, count, 0)
     worth, best = max((_polished(flow, x, count) for x in starts), key=lambda pair: pair[0])
     member = np.eye(count)[groups]
     before = _worth(flow.sum(axis=1) @ member, np.diag(member.T @ flow @ member)).sum()
     if worth <= before * _CLEARLY_BETTER:
-        return groups
-    old, new = (evidence(contracted(articles, lifted(x, cells))) for x in (groups, best))
-    return best if new >= old - _TOLERATED_LOSS * abs(old) else groups
+        return labels
+    better = lifted(best, cells)
+    old, new = (evidence(contracted(articles, x)) for x in (labels, better))
+    return better if new >= old - _TOLERATED_LOSS * abs(old) else labels
 
 
-def _flow(articles: Network, cells: np.ndarray, steps: int) -> np.ndarray:
-    """The probability that a walk starts in one cell and ends in another."""
-    matrix, loop = articles.matrix.rows(0, articles.num_nodes), mean_weight(articles.matrix)
-    degrees = (articles.volumes + loop).astype(np.float32)[:, None]
-    walked = inside = (cells[:, None] == np.arange(cells.max() + 1)).astype(np.float32)
-    for _ in range(steps):
-        walked = (matrix @ walked + loop * walked) / degrees
-    flow = (inside * degrees).T.astype(np.float64) @ walked
+def _tickets(articles: Network) -> tuple[np.ndarray, np.ndarray]:
+    """Each article's neighbours and itself, repeated by weight, and the offsets of those lists."""
+    links = articles.matrix.rows(0, articles.num_nodes).astype(np.float64)
+    taking_part = scipy.sparse.diags_array((articles.sizes > 0).astype(np.float64))
+    links = (taking_part @ links @ taking_part / mean_weight(articles.matrix) + taking_part).tocsr()
+    # Rounding the running sum gives even the faintest links their share.
+    ends = np.r_[0, np.cumsum(links.data * _TICKETS)].round().astype(int)
+    return ends[links.indptr], np.repeat(links.indices, np.diff(ends))
+
+
+def _flow(walks: np.ndarray, cells: np.ndarray) -> np.ndarray:
+    """The share of the walks that start in one cell and end in another."""
+    size, (first, last) = int(cells.max()) + 1, cells[walks]
+    flow = np.bincount(first * size + last, minlength=size * size).reshape(size, size)
     return (flow + flow.T) / (2 * flow.sum())
 
 
