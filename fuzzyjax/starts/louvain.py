@@ -98,7 +98,7 @@ def _sweep(network: Network, clusters: kernels.Clusters, nodes: np.ndarray) -> n
     On a large network, threads propose a batch of moves against the same labels, and then one
     thread makes those that still gain.
     """
-    links, longest = network.links(), int(network.lengths.max())
+    links, longest = network.links(), network.longest
     targets, surplus = np.empty(len(nodes), np.int32), np.empty(len(nodes), np.float32)
 
     def propose(piece: slice) -> None:
@@ -117,7 +117,7 @@ def _sweep(network: Network, clusters: kernels.Clusters, nodes: np.ndarray) -> n
 
 
 def _neighbours(network: Network, labels: np.ndarray, moved: np.ndarray) -> np.ndarray:
-    links, longest = network.links(), int(network.lengths.max())
+    links, longest = network.links(), network.longest
     awake = np.zeros(network.num_nodes, bool)
     in_threads(
         lambda nodes: kernels.wake(links, labels, nodes, network.scratch(longest), awake),
@@ -127,7 +127,8 @@ def _neighbours(network: Network, labels: np.ndarray, moved: np.ndarray) -> np.n
 
 
 def _shuffled(network: Network, rng: np.random.Generator) -> np.ndarray:
-    nodes = np.flatnonzero(network.sizes).astype(np.int32)
+    nodes = np.flatnonzero((network.sizes > 0) & (network.lengths <= network.longest))
+    nodes = nodes.astype(np.int32)
     run = int(np.clip(len(nodes) // _LEAST_RUNS, 1, _LONGEST_RUN))
     runs = nodes[: len(nodes) // run * run].reshape(-1, run)
     runs[:] = runs[rng.permutation(len(runs))]

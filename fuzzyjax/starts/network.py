@@ -3,6 +3,7 @@
 Labels are int32 and count from 0. A node that takes no part has the label -1.
 """
 
+import itertools
 from typing import NamedTuple
 
 import numpy as np
@@ -16,6 +17,9 @@ from fuzzyjax.starts import kernels
 LARGE_ENTRIES = 3_000_000
 # A coarser network with more entries than this is not stored: see `grouped`.
 MOST_STORED_ENTRIES = 1 << 27
+# A node that lists more entries than this is heavy. Work space for all of them could exceed the
+# graph itself, so it is summed piece by piece, and does not move until it is stored.
+_HEAVY_ENTRIES = 1 << 23
 _PIECE_ENTRIES, _SAMPLED_NODES = 1 << 20, 64
 _UNGROUPED = (np.zeros(0, np.int64), np.zeros(0, np.int32), np.zeros(0, np.int32))
 
@@ -56,6 +60,12 @@ class Network(NamedTuple):
     def is_stored(self) -> bool:
         """Whether `matrix` has a row for each node."""
         return not len(self.groups[0])
+
+    @property
+    def longest(self) -> int:
+        """No node has more entries than this, except heavy ones."""
+        longest = int(self.lengths.max())
+        return longest if self.is_stored else min(longest, _HEAVY_ENTRIES)
 
     def links(self) -> kernels.Links:
         return kernels.Links(*arrays_of(self.matrix), *self.groups, self.salt, self.unit)
@@ -139,29 +149,58 @@ def _listed(network: Network, labels: np.ndarray) -> Network:
 
 def _entries(network: Network) -> float:
     """An estimate of the entries that a network of lists would have if it were stored."""
+    if network.num_nodes**2 <= MOST_STORED_ENTRIES:
+        return network.num_nodes**2
     ends = np.cumsum(network.lengths)
     marks = (np.arange(_SAMPLED_NODES) + 0.5) / _SAMPLED_NODES * ends[-1]
     nodes = np.searchsorted(ends, marks).astype(np.int32)
-    lengths = np.zeros(network.num_nodes, np.int64)
-    _summed_rows(network, np.unique(nodes), lengths)
-    return float(ends[-1] * np.mean(lengths[nodes] / network.lengths[nodes]))
+    distinct = np.unique(nodes)
+    lengths = np.diff(_rows(network, distinct).offsets)[np.searchsorted(distinct, nodes)]
+    return float(ends[-1] * np.mean(lengths / network.lengths[nodes]))
 
 
 def _stored(network: Network) -> Network:
-    lengths = np.zeros(network.num_nodes, np.int64)
-    cuts = np.flatnonzero(np.diff(np.cumsum(network.lengths) // _PIECE_ENTRIES)) + 1
-    runs = np.split(np.arange(network.num_nodes, dtype=np.int32), cuts)
-    pieces = in_threads(lambda nodes: _summed_rows(network, nodes, lengths), runs)
+    matrix = _rows(network, np.arange(network.num_nodes, dtype=np.int32))
+    return Network(matrix, network.volumes, network.sizes, np.diff(matrix.offsets), network.unit)
+
+
+def _rows(network: Network, nodes: np.ndarray) -> Csr:
+    """For each of `nodes` of a network of lists, its summed links to other nodes."""
+    lengths, listed = np.zeros(network.num_nodes, np.int64), network.lengths[nodes]
+    is_heavy = listed > _HEAVY_ENTRIES
+    is_cut = (np.diff(np.cumsum(listed) // _PIECE_ENTRIES) > 0) | is_heavy[:-1] | is_heavy[1:]
+
+    def summed(run: np.ndarray) -> tuple[np.ndarray, np.ndarray]:
+        if network.lengths[run[0]] > _HEAVY_ENTRIES:
+            return _heavy_row(network, run[0], lengths)
+        return _summed_rows(network, run, network.lengths[run], lengths)
+
+    pieces = in_threads(summed, np.split(nodes, np.flatnonzero(is_cut) + 1))
     indices, values = (np.concatenate(parts) for parts in zip(*pieces, strict=True))
-    matrix = Csr(np.r_[0, np.cumsum(lengths)], indices, values, network.num_nodes)
-    return Network(matrix, network.volumes, network.sizes, lengths, network.unit)
+    return Csr(np.r_[0, np.cumsum(lengths[nodes])], indices, values, network.num_nodes)
+
+
+def _heavy_row(network: Network, node: int, lengths: np.ndarray) -> tuple[np.ndarray, np.ndarray]:
+    """As `_summed_rows`, for one node, whose rows are read a piece at a time."""
+    (bounds, members, node_of_row), offsets = network.groups, network.matrix.offsets
+    rows, sums = members[bounds[node] : bounds[node + 1]], np.zeros(network.num_nodes)
+    before = np.r_[0, np.cumsum(offsets[rows + 1] - offsets[rows])]
+    cuts = np.unique(np.searchsorted(before, np.arange(0, before[-1], _PIECE_ENTRIES)))
+    piece_bounds, nodes = np.zeros_like(bounds), np.array([node], np.int32)
+    for first, last in itertools.pairwise([*cuts, len(rows)]):
+        piece_bounds[node : node + 2] = first, last
+        piece = network._replace(groups=(piece_bounds, rows, node_of_row))
+        indices, values = _summed_rows(piece, nodes, before[[last]] - before[first], lengths)
+        sums[indices] += values
+    indices = np.flatnonzero(sums).astype(np.int32)
+    lengths[node] = len(indices)
+    return indices, sums[indices].astype(np.float32)
 
 
 def _summed_rows(
-    network: Network, nodes: np.ndarray, lengths: np.ndarray
+    network: Network, nodes: np.ndarray, listed: np.ndarray, lengths: np.ndarray
 ) -> tuple[np.ndarray, np.ndarray]:
-    """The indices and values of some nodes' links to other nodes. Fills in their `lengths`."""
-    listed = network.lengths[nodes]
+    """The indices and values of nodes with `listed` entries each. Fills in their `lengths`."""
     room, scratch = np.minimum(listed, network.num_nodes).sum(), network.scratch(int(listed.max()))
     indices, values = np.empty(room, np.int32), np.empty(room, np.float32)
     count = kernels.contract(network.links(), nodes, scratch, lengths, indices, values)

@@ -1,6 +1,7 @@
 import networkx
 import numpy as np
 import pytest
+import scipy.sparse
 
 import fuzzyjax
 from fuzzyjax.data.synthetic import citation_graph
@@ -44,6 +45,30 @@ def test_contraction_sums_the_links_between_groups():
     expected = member.T @ dense @ member
     np.testing.assert_allclose(coarser.volumes, expected.sum(1), rtol=1e-6)
     np.testing.assert_allclose(_dense(coarser), expected * (1 - np.eye(7)), rtol=1e-6)
+
+
+def test_a_giant_node_needs_no_work_space_of_its_size(monkeypatch):
+    """The limits are lowered so that half of the articles make a heavy node."""
+    articles, rooms, scratch = _network(MATRIX), [], network.Network.scratch
+    labels = network.compacted(np.where(TRUTH % 2, 700, np.arange(3000) // 2).astype(np.int32))
+    member = scipy.sparse.eye_array(labels.max() + 1).tocsr()[labels]
+    expected = (member.T @ MATRIX @ member).toarray()
+    np.fill_diagonal(expected, 0)
+
+    def recorded(self, longest):
+        rooms.append(longest)
+        return scratch(self, longest)
+
+    monkeypatch.setattr(network.Network, "scratch", recorded)
+    for name, limit in ("_HEAVY_ENTRIES", 2000), ("_PIECE_ENTRIES", 500):
+        monkeypatch.setattr(network, name, limit)
+    np.testing.assert_array_equal(_dense(network.contracted(articles, labels)), expected)
+
+    monkeypatch.setattr(network, "MOST_STORED_ENTRIES", 1000)
+    listed = network.grouped(articles, labels)
+    assert not listed.is_stored and listed.lengths.max() > 20_000
+    assert louvain(listed, 1, np.random.default_rng(0)).max() < 30
+    assert max(rooms) <= 2000
 
 
 def test_resampled_links_are_symmetric_unbiased_and_fresh_for_each_seed():
