@@ -33,6 +33,9 @@ from fuzzyjax.starts.resolution import Cut, Trial
 # Coarsening ends at this many entries, or before most articles are in cells so large that this many
 # make a cluster, or when a level has this share of the last one's nodes.
 _FEW_ENTRIES, _CELLS_PER_CLUSTER, _STALLED = 500_000, 4, 0.9
+# A large network starts at no lower resolution than this. Below it one cluster tends to swallow all,
+# which wastes a costly run.
+_LEAST_IF_LARGE = 0.5
 # Reruns read about this many entries in all. So do the further runs of the consensus.
 _RERUN_ENTRIES, _MOST_RERUNS, _MOST_FURTHER_RUNS = 4_000_000, 8, 16
 # A rerun with far too many clusters is merged down. One with far too few, which would match any
@@ -115,6 +118,8 @@ def _coarsened(nodes: Network, count: int, journal: Journal) -> tuple[Network, n
     blur the borders that all later runs share.
     """
     network, cells, guess = nodes, np.zeros(0, np.int32), resolution.first_guess(count)
+    if nodes.is_large:
+        guess = max(guess, _LEAST_IF_LARGE)
     while network.num_entries > _FEW_ENTRIES:
         moves = functools.partial(local_moves, network, guess, briefly=True)
         labels = journal.unseeded().step(f"level of {network.num_nodes}", moves)
