@@ -97,7 +97,8 @@ def _labelled(folder: Path) -> tuple[pd.Index, scipy.sparse.csr_array, np.ndarra
 
 def _column(folder: Path, name: str, ids: pd.Index) -> np.ndarray:
     """The second column of a table, for the ids in its first."""
-    table = pd.read_csv(_file(folder, name), sep="\t", dtype=str, quoting=3, index_col=0)
+    table = pd.read_csv(_file(folder, name), sep="\t", dtype=str, quoting=3)
+    table = table.set_index(table.columns[0])
     return table[~table.index.duplicated()].iloc[:, 0].reindex(ids.astype(str)).to_numpy()
 
 

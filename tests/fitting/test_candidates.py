@@ -20,7 +20,9 @@ def test_planted_memberships_are_recovered_in_tens_of_steps_with_one_compilation
     assert result.candidates.shape == (6001, 4) and not result.warnings
     assert total_variation(result.memberships, truth) < 0.04
     assert result.status == "converged" and result.iterations < 50
-    assert len(result.options["stage_starts"]) > 1 and caplog.text.count("Compiling") <= 2
+    # JAX 0.7's pmap also compiles a slice for each shape of argument.
+    compiled = caplog.text.count("Compiling") - caplog.text.count("Compiling jit(_multi_slice)")
+    assert len(result.options["stage_starts"]) > 1 and compiled <= 2
     assert np.diff(result.history).max() < 1e-4
     assert fuzzyjax.certify(result).loss == pytest.approx(result.loss, rel=1e-5)
 
