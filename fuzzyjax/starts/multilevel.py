@@ -33,8 +33,8 @@ from fuzzyjax.starts.resolution import Cut, Trial
 # Coarsening ends at this many entries, or before most articles are in cells so large that this many
 # make a cluster, or when a level has this share of the last one's nodes.
 _FEW_ENTRIES, _CELLS_PER_CLUSTER, _STALLED = 500_000, 4, 0.9
-# A large network starts at no lower resolution than this. Below it one cluster tends to swallow all,
-# which wastes a costly run.
+# A large network starts at no lower resolution than this. Below it one cluster tends to swallow
+# all, which wastes a costly run.
 _LEAST_IF_LARGE = 0.5
 # Reruns read about this many entries in all. So do the further runs of the consensus.
 _RERUN_ENTRIES, _MOST_RERUNS, _MOST_FURTHER_RUNS = 4_000_000, 8, 16
