@@ -103,6 +103,8 @@ def test_quality_with_one_seed_leaves_out_agreement(run, folder):
 
 def test_speed_sets_each_method_beside_the_peers(run, folder, monkeypatch):
     pytest.importorskip("networkit")
+    # On several threads PLM's moves race, and now and then it joins two of the cliques.
+    monkeypatch.setattr("os.cpu_count", lambda: 1)
     monkeypatch.setattr("experiments.speed._get_ready", lambda *_: True)
     flags = [f"--graphs={folder}", "--least_nodes=40", "--clusters=4", "--parts=real"]
     rows, phases = run("speed", *flags)
