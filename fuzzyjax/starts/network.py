@@ -3,7 +3,6 @@
 Labels are int32 and count from 0. A node that takes no part has the label -1.
 """
 
-import itertools
 from typing import NamedTuple
 
 import numpy as np
@@ -63,7 +62,7 @@ class Network(NamedTuple):
 
     @property
     def longest(self) -> int:
-        """No node has more entries than this, except heavy ones."""
+        """The most entries that a node may have and still move. See `_HEAVY_ENTRIES`."""
         longest = int(self.lengths.max())
         return longest if self.is_stored else min(longest, _HEAVY_ENTRIES)
 
@@ -154,8 +153,8 @@ def _entries(network: Network) -> float:
     ends = np.cumsum(network.lengths)
     marks = (np.arange(_SAMPLED_NODES) + 0.5) / _SAMPLED_NODES * ends[-1]
     nodes = np.searchsorted(ends, marks).astype(np.int32)
-    distinct = np.unique(nodes)
-    lengths = np.diff(_rows(network, distinct).offsets)[np.searchsorted(distinct, nodes)]
+    distinct, places = np.unique(nodes, return_inverse=True)
+    lengths = np.diff(_rows(network, distinct).offsets)[places]
     return float(ends[-1] * np.mean(lengths / network.lengths[nodes]))
 
 
@@ -181,13 +180,12 @@ def _rows(network: Network, nodes: np.ndarray) -> Csr:
 
 
 def _heavy_row(network: Network, node: int, lengths: np.ndarray) -> tuple[np.ndarray, np.ndarray]:
-    """As `_summed_rows`, for one node, whose rows are read a piece at a time."""
+    """The indices and values of one node's links, read in pieces. Fills in its `lengths`."""
     (bounds, members, node_of_row), offsets = network.groups, network.matrix.offsets
     rows, sums = members[bounds[node] : bounds[node + 1]], np.zeros(network.num_nodes)
     before = np.r_[0, np.cumsum(offsets[rows + 1] - offsets[rows])]
-    cuts = np.unique(np.searchsorted(before, np.arange(0, before[-1], _PIECE_ENTRIES)))
     piece_bounds, nodes = np.zeros_like(bounds), np.array([node], np.int32)
-    for first, last in itertools.pairwise([*cuts, len(rows)]):
+    for first, last in network.matrix._replace(offsets=before).spans(entries=_PIECE_ENTRIES):
         piece_bounds[node : node + 2] = first, last
         piece = network._replace(groups=(piece_bounds, rows, node_of_row))
         indices, values = _summed_rows(piece, nodes, before[[last]] - before[first], lengths)

@@ -51,10 +51,13 @@ def sampled_walks(articles: Network, labels: np.ndarray, rng: np.random.Generato
 def regrouped(
     articles: Network, walks: np.ndarray, labels: np.ndarray, parts: np.ndarray
 ) -> np.ndarray:
-    """Better clusters than `labels`, or the same. A cell is what a part and a cluster share."""
+    """Better clusters than `labels`, or the same, judged by `walks` from `sampled_walks`.
+
+    `parts` is a finer partition. The articles that a part and a cluster share, a cell, move as one.
+    """
     count, cells = int(labels.max()) + 1, intersection(parts, labels)[0]
     is_small = lifted(sums_by(cells), cells) < _SMALLEST_CELL * articles.sizes.sum()
-    cells, groups = intersection(np.where(is_small & (parts >= 0), parts.max() + 1, parts), labels)
+    cells, groups = intersection(np.where(is_small, parts.max() + 1, parts), labels)
     flow = _flow(walks, cells)
     starts = groups, _merged(flow, count, _SIZE_EXPONENT), _merged(flow, count, 0)
     worth, best = max((_polished(flow, x, count) for x in starts), key=lambda pair: pair[0])
@@ -68,7 +71,7 @@ def regrouped(
 
 
 def _tickets(articles: Network) -> tuple[np.ndarray, np.ndarray]:
-    """Each article's neighbours and itself, repeated by weight, and the offsets of those lists."""
+    """Offsets and entries of lists: each article's neighbours and itself, repeated by weight."""
     links = articles.matrix.rows(0, articles.num_nodes).astype(np.float64)
     taking_part = scipy.sparse.diags_array((articles.sizes > 0).astype(np.float64))
     links = (taking_part @ links @ taking_part / mean_weight(articles.matrix) + taking_part).tocsr()
