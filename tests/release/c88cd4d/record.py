@@ -1,14 +1,11 @@
 """Wrote stored/, interface.json and examples.json. Runs only against the release, c88cd4d:
 
-    cd RELEASE_CHECKOUT && PYTHONPATH=. python PATH/TO/tests/release/record.py
+    cd RELEASE && PYTHONPATH=.:THIS/tests/release python THIS/tests/release/c88cd4d/record.py
 
 The files are what users have on their disks. Never write them again to make a test pass.
 """
 
 import importlib
-import inspect
-import json
-import re
 import shutil
 from pathlib import Path
 from unittest import mock
@@ -18,6 +15,15 @@ import pandas as pd
 
 import fuzzyjax
 
+STORED = Path(__file__).with_name("stored")
+# Name: the prepared graph, the number of clusters, the options of `fit`.
+RUNS = {
+    "walk": ("citation", 3, {"init": "random"}),
+    "walk_restarts": ("citation", 3, {"init": "random", "restarts": 2}),
+    "walk_coupling": ("coupling", "auto", {}),
+    "paper": ("citation", 3, {"model": "paper", "init": "random"}),
+    "paper_fista": ("citation", 3, {"model": "paper", "solver": "fista", "max_iter": 40}),
+}
 SIZE = 90
 TOPICS = ("sleep spindles", "reaching errors", "β-amyloid plaques")
 FUNCTIONS = """load prepare fit Result Result.save Result.to_frame Result.cluster_frame load_result
@@ -65,43 +71,15 @@ def write_run(folder, graph, count, options):
         (folder / name).unlink()
 
 
-def interface(cases):
-    options = importlib.import_module("fuzzyjax.data.options").Options
-    commands = ("cluster", "inspect", "prepare", "certify")
-    enumerations = ("Status", "Verdict", "solvers.Outcome")
-    return {
-        "names": sorted(fuzzyjax.__all__),
-        "functions": {x: cases.parameters(cases.resolve(x)) for x in FUNCTIONS.split()},
-        "enumerations": {x: cases.members(cases.resolve(x)) for x in enumerations},
-        "load_options": list(inspect.signature(options).parameters),
-        "flags": {command: cases.flag_defaults(command) for command in commands},
-        "experiments": {
-            name: " ".join(importlib.import_module(f"configs.{name}").SETTINGS)
-            for name in importlib.import_module("experiments.run").NAMES
-        },
-    }
-
-
-def examples():
-    pages = ("README.md", "docs/api.md", "docs/output.md")
-    texts = {page: Path(page).read_text("utf-8") for page in pages}
-    python = {x: "".join(re.findall(r"```python\n(.*?)```", texts[x], re.DOTALL)) for x in pages}
-    return {
-        "python": {page: code.splitlines() for page, code in python.items()},
-        "commands": re.findall(r"^fuzzyjax (.*?) +#", texts["README.md"], re.MULTILINE),
-    }
-
-
 def main():
-    cases = importlib.import_module("cases")
-    shutil.rmtree(cases.STORED, ignore_errors=True)
-    write_graphs(cases.STORED)
-    for name, (graph, count, options) in cases.RUNS.items():
-        write_run(cases.STORED / name, fuzzyjax.load(cases.STORED / graph), count, options)
-    for name, values in (("interface", interface(cases)), ("examples", examples())):
-        text = json.dumps(values, indent=1)
-        text = re.sub(r'\[\s+("[A-Z_]+"),\s+(.*)\s+\]', r"[\1, \2]", text)
-        cases.STORED.with_name(f"{name}.json").write_text(text + "\n")
+    describing = importlib.import_module("describing")
+    shutil.rmtree(STORED, ignore_errors=True)
+    write_graphs(STORED)
+    for name, (graph, count, options) in RUNS.items():
+        write_run(STORED / name, fuzzyjax.load(STORED / graph), count, options)
+    interface = describing.interface(FUNCTIONS, "cluster inspect prepare certify")
+    describing.write_json(STORED.with_name("interface.json"), interface)
+    describing.write_json(STORED.with_name("examples.json"), describing.examples())
 
 
 if __name__ == "__main__":
