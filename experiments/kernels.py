@@ -14,7 +14,7 @@ from jax.experimental import sparse as jax_sparse
 import fuzzyjax
 from experiments.record import Row
 from fuzzyjax import solvers
-from fuzzyjax.optimality.projection import project
+from fuzzyjax.landscapes.projection import project
 
 _STEP_TIMES_NODES = 0.007  # The paper's 1e-8, at 698,135 nodes.
 _TIMED_STEPS = 5

@@ -10,7 +10,7 @@ from matplotlib.figure import Figure
 from matplotlib.patches import Patch
 
 from experiments.record import Record
-from fuzzyjax.certifying import certify
+from fuzzyjax.certifying.certify import certify
 from fuzzyjax.errors import ClusteringWarning
 from fuzzyjax.fitting.fit import fit
 from fuzzyjax.report.colours import palette

@@ -1,9 +1,9 @@
 from . import measures as measures
 from . import plots as plots
 from . import solvers as solvers
-from .certifying import Certificate as Certificate
-from .certifying import Verdict as Verdict
-from .certifying import certify as certify
+from .certifying.certificate import Certificate as Certificate
+from .certifying.certificate import Verdict as Verdict
+from .certifying.certify import certify as certify
 from .core.paper import gradient as gradient
 from .core.paper import hessian_vector_product as hessian_vector_product
 from .core.paper import loss as loss
@@ -17,7 +17,7 @@ from .errors import ClusteringWarning as ClusteringWarning
 from .errors import InputError as InputError
 from .fitting.fit import fit as fit
 from .graph.graph import Graph as Graph
-from .placement import place as place
+from .placing.place import place as place
 from .result import Result as Result
 from .result import load_result as load_result
 from .status import Status as Status

@@ -14,13 +14,13 @@ from numpy.typing import ArrayLike
 from scipy.sparse import csr_array, issparse
 from sklearn.metrics import adjusted_rand_score, normalized_mutual_info_score
 
-from fuzzyjax.analysis import shares
 from fuzzyjax.analysis.clustering import Clustering, blocks, is_wide, memberships_of
 from fuzzyjax.analysis.running import SparseSum
 from fuzzyjax.data.load import load
 from fuzzyjax.errors import InputError
 from fuzzyjax.graph.csr import Csr
 from fuzzyjax.graph.graph import Graph
+from fuzzyjax.memberships import sparse_rows
 
 __all__ = [
     "ari",
@@ -43,7 +43,7 @@ def bridgeness(x: Memberships) -> np.ndarray:
     >>> bridgeness([[1, 0], [0.75, 0.25], [0.5, 0.5]]).tolist()
     [0.0, 0.5, 1.0]
     """
-    return _by_article(shares.bridgeness, x)
+    return _by_article(sparse_rows.bridgeness, x)
 
 
 def effective_clusters(x: Memberships) -> np.ndarray:
@@ -55,7 +55,7 @@ def effective_clusters(x: Memberships) -> np.ndarray:
 
     def perplexity(rows: csr_array) -> np.ndarray:
         terms = scipy.special.entr(rows.data.clip(0))
-        return np.exp(np.bincount(shares.entry_rows(rows), terms, rows.shape[0]))
+        return np.exp(np.bincount(sparse_rows.entry_rows(rows), terms, rows.shape[0]))
 
     return _by_article(perplexity, x)
 
@@ -105,7 +105,7 @@ def cover(x: Memberships, threshold: float = 0.5) -> Any:
     if not 0 < threshold <= 1:
         raise InputError(f"threshold must be above 0 and at most 1, not {threshold}")
     rows = _memberships(x)
-    least = threshold * shares.leaders(rows).first_share[shares.entry_rows(rows)]
+    least = threshold * sparse_rows.leaders(rows).first_share[sparse_rows.entry_rows(rows)]
     covered = csr_array((rows.data >= least, rows.indices, rows.indptr), rows.shape, copy=True)
     covered.eliminate_zeros()
     stays_sparse = not is_wide(x) if isinstance(x, Clustering) else issparse(x)
@@ -196,7 +196,11 @@ def _labels(x: Any) -> np.ndarray:
     """A number for each article's label or strongest cluster, and -1 if it has none."""
     if isinstance(x, Clustering):
         return x.labels
-    return pd.Series(x).factorize()[0] if np.ndim(x) == 1 else shares.leaders(_memberships(x)).first
+    return (
+        pd.Series(x).factorize()[0]
+        if np.ndim(x) == 1
+        else sparse_rows.leaders(_memberships(x)).first
+    )
 
 
 def _labelled_pairs(x: Memberships, labels: Any) -> tuple[np.ndarray, np.ndarray]:

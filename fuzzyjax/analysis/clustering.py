@@ -12,9 +12,9 @@ import numpy as np
 import psutil
 from scipy.sparse import csr_array, issparse
 
-from fuzzyjax.analysis import shares
 from fuzzyjax.errors import InputError
 from fuzzyjax.graph.graph import Graph
+from fuzzyjax.memberships import sparse_rows
 from fuzzyjax.status import Status
 
 if TYPE_CHECKING:
@@ -122,7 +122,7 @@ class Clustering(_Fields):
     @functools.cached_property
     def labels(self) -> np.ndarray:
         """Each article's strongest cluster, from 0, and -1 for an unplaced article."""
-        found = [shares.leaders(memberships_of(self, rows)).first for rows in blocks(self)]
+        found = [sparse_rows.leaders(memberships_of(self, rows)).first for rows in blocks(self)]
         return np.concatenate(found, dtype=np.int32)
 
     @property
@@ -198,7 +198,7 @@ def summed(result: Clustering, x: csr_array, level: int) -> csr_array:
     """Rows of the finest memberships, summed into the clusters of `level`, which counts from 0."""
     if level == len(levels_of(result)) - 1:
         return x
-    return x @ shares.indicator(ancestors(result, level), level_widths(result)[level])
+    return x @ sparse_rows.indicator(ancestors(result, level), level_widths(result)[level])
 
 
 def memberships_of(result: Clustering, rows: slice | np.ndarray) -> csr_array:
@@ -208,9 +208,7 @@ def memberships_of(result: Clustering, rows: slice | np.ndarray) -> csr_array:
         return csr_array(x * (result.stored_unplaced.codes[rows, None] < 0), dtype=np.float64)
     is_rounded, x = x.dtype != np.float64, x.astype(np.float64)
     x.eliminate_zeros()
-    if is_rounded:
-        x.data /= np.repeat(x.sum(axis=1), np.diff(x.indptr))
-    return x
+    return sparse_rows.normalised(x) if is_rounded else x
 
 
 def dense_rows(result: Clustering, rows: slice) -> np.ndarray:

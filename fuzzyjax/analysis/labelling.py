@@ -5,13 +5,13 @@ from typing import NamedTuple
 
 import numpy as np
 
-from fuzzyjax.analysis import shares
 from fuzzyjax.analysis.clustering import Clustering, levels_of, memberships_of, summed
 from fuzzyjax.analysis.lookup import names, shorten, texts
 from fuzzyjax.analysis.spelling import usual_spellings
 from fuzzyjax.analysis.tally import Tally, sample
 from fuzzyjax.analysis.terms import Terms, distinctive_terms
 from fuzzyjax.graph.graph import Graph
+from fuzzyjax.memberships import sparse_rows
 
 _TEXT_SAMPLE = 15_000
 _TEXTS_PER_CLUSTER = 40
@@ -78,7 +78,7 @@ def _terms(result: Clustering, level: int, sums: Tally, gain: float) -> list[Ter
     titles[titles == ""] = texts(graph, rows[titles == ""], "abstract")
     fields = [titles.tolist(), texts(graph, rows, "keywords")]
     abstracts = texts(graph, rows[:: len(rows) // _ABSTRACTS_FOR_SPELLING + 1], "abstract")
-    weights = shares.stretch(summed(result, memberships_of(result, rows), level), gain)
+    weights = sparse_rows.stretch(summed(result, memberships_of(result, rows), level), gain)
     parents = levels_of(result)[level].parents
     families = np.zeros(width, int) if parents is None else parents
     spellings = usual_spellings([*fields[0], *fields[1], *abstracts])

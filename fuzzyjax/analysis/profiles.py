@@ -7,10 +7,10 @@ import pyarrow as pa
 import pyarrow.compute as pc
 from scipy.sparse import csr_array, diags_array
 
-from fuzzyjax.analysis import shares
 from fuzzyjax.analysis.clustering import Clustering, blocks, memberships_of
 from fuzzyjax.analysis.lookup import text_column
 from fuzzyjax.analysis.running import SparseSum
+from fuzzyjax.memberships import sparse_rows
 
 # The column of the articles that each kind of name comes from.
 KINDS = {
@@ -57,8 +57,8 @@ def profile_table(by_kind: dict[str, Profiles]) -> pa.Table:
     )
     pieces = []
     for kind, found in (by_kind or {"": empty}).items():
-        ranked = shares.ranked(found.shares)
-        owners = shares.entry_rows(ranked)
+        ranked = sparse_rows.ranked(found.shares)
+        owners = sparse_rows.entry_rows(ranked)
         columns = {
             "kind": pa.repeat(kind, len(owners)),
             "name": found.names.take(owners),
@@ -133,7 +133,7 @@ def _cosines(result: Clustering) -> csr_array:
         gram.add(x.T @ x)
     cosines = gram.total()
     norms = np.sqrt(cosines.diagonal())
-    cosines.data /= norms[shares.entry_rows(cosines)] * norms[cosines.indices]
+    cosines.data /= norms[sparse_rows.entry_rows(cosines)] * norms[cosines.indices]
     cosines.data[cosines.data < _LEAST_COSINE] = 0
     cosines.eliminate_zeros()
     return cosines

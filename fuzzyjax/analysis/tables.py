@@ -10,10 +10,10 @@ import pyarrow as pa
 import pyarrow.compute as pc
 from scipy.sparse import csr_array
 
-from fuzzyjax.analysis import shares
 from fuzzyjax.analysis.clustering import Clustering, blocks, is_wide, memberships_of
 from fuzzyjax.analysis.lookup import DOI, dois, names, text_column, texts
 from fuzzyjax.analysis.overview import labels_by_level, median_lead, overview
+from fuzzyjax.memberships import sparse_rows
 
 _LEAST_DECIMALS = 8
 # Closer to uniform than this, memberships are written unrounded.
@@ -99,7 +99,7 @@ def decimals(result: Clustering) -> int | None:
 
 def _wide_columns(x: csr_array, digits: int | None) -> tuple[np.ndarray, dict[str, pa.Array]]:
     """Each row's strongest cluster, and a column for each cluster."""
-    strongest = shares.leaders(x).first
+    strongest = sparse_rows.leaders(x).first
     dense = x.toarray(order="F").T
     columns = (_rounded(column, digits, strongest < 0) for column in dense)
     return strongest, {f"cluster_{k}": column for k, column in enumerate(columns, 1)}
@@ -109,7 +109,7 @@ def _long_columns(
     x: csr_array, digits: int | None
 ) -> tuple[np.ndarray, np.ndarray, dict[str, pa.Array]]:
     """For each membership, an article's strongest first: its row of `x`, cluster, size and rank."""
-    x, lengths = shares.ranked(x), np.diff(x.indptr)
+    x, lengths = sparse_rows.ranked(x), np.diff(x.indptr)
     gaps = x.indptr[:-1][lengths == 0]
     clusters, values = np.insert(x.indices, gaps, -1), np.insert(x.data, gaps, 0)
     lengths = np.maximum(lengths, 1)
@@ -130,7 +130,7 @@ def _article_table(result: Clustering, rows: slice, x: csr_array, digits: int | 
     has_integer_ids = pd.api.types.is_integer_dtype(articles.index)
     columns = {
         "id": pa.array(articles.index) if has_integer_ids else text_column(articles.index),
-        "bridgeness": _rounded(shares.bridgeness(x), digits, unplaced),
+        "bridgeness": _rounded(sparse_rows.bridgeness(x), digits, unplaced),
         **_known_columns(articles, "title", "year"),
         "reason": _coded(reasons.codes[rows], reasons.categories),
         "placed_by": _coded(np.where(unplaced, -1, by_text), ["links", "text"]),

@@ -6,11 +6,11 @@ import numpy as np
 import pandas as pd
 from scipy.sparse import csr_array, diags_array
 
-from fuzzyjax.analysis import shares
 from fuzzyjax.analysis.clustering import Clustering, blocks, level_widths, memberships_of, summed
 from fuzzyjax.analysis.lookup import connections
 from fuzzyjax.analysis.running import Ranking, SparseSum
 from fuzzyjax.graph.graph import Graph
+from fuzzyjax.memberships import sparse_rows
 
 # An article is shared with a second cluster that reaches this part of its strongest membership.
 SHARED_RATIO = 1 / 3
@@ -54,12 +54,12 @@ def tally(result: Clustering, level: int, gain: float) -> Tally:
     for block in blocks(result):
         x = summed(result, memberships_of(result, block), level)
         fuzzy_sizes += np.bincount(x.indices, x.data, width)
-        x = shares.stretch(x, gain)
-        top, rows = shares.leaders(x), np.arange(block.start, block.stop)
+        x = sparse_rows.stretch(x, gain)
+        top, rows = sparse_rows.leaders(x), np.arange(block.start, block.stop)
         strongest[block], placed = top.first, top.first >= 0
         sizes += np.bincount(top.first[placed], minlength=width)
-        overlap.add(shares.sum_by(top.first, width, x))
-        by_year.add(shares.sum_by(year_codes[block], len(years), x))
+        overlap.add(sparse_rows.sum_by(top.first, width, x))
+        by_year.add(sparse_rows.sum_by(year_codes[block], len(years), x))
         # One link says little, so both rankings weigh a membership by the links behind it.
         support = np.log1p(connections(graph, block))
         if result.placed_by_text is not None:

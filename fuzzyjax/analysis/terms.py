@@ -10,9 +10,9 @@ import numpy as np
 import pandas as pd
 from scipy.sparse import csr_array
 
-from fuzzyjax.analysis import shares
 from fuzzyjax.analysis.spelling import tokens
 from fuzzyjax.analysis.stop_words import STOP_WORDS
+from fuzzyjax.memberships import sparse_rows
 
 _MAX_CHARACTERS = 400
 _MAX_WORDS = 4
@@ -102,9 +102,9 @@ def _scores(
     if not inside.nnz:
         return inside, np.zeros(0, bool)
     inside.sort_indices()
-    cluster, term = shares.entry_rows(inside), inside.indices
+    cluster, term = sparse_rows.entry_rows(inside), inside.indices
     family_uses = _entries(
-        shares.sum_by(families, families.max() + 1, inside), families[cluster], term
+        sparse_rows.sum_by(families, families.max() + 1, inside), families[cluster], term
     )
     is_only = (np.bincount(families)[families] == 1)[cluster]
     peer_uses = np.where(is_only, inside.sum(axis=0)[term], family_uses)
@@ -114,7 +114,7 @@ def _scores(
     weight = (index.finality[term] / _NOUN_FINALITY).clip(_ADJECTIVE_WEIGHT, 1)
     scores = np.where((inside.data > 1) & (p >= _LEAST_LIFT * q), weight * p * np.log(p / q), 0)
 
-    members = shares.indicator(shares.leaders(weights).first, weights.shape[1])
+    members = sparse_rows.indicator(sparse_rows.leaders(weights).first, weights.shape[1])
     users = _entries(csr_array(members.T @ index.uses), cluster, term)
     is_common = (users >= _COMMON_SHARE * members.sum(axis=0)[cluster]) & (p >= _COMMON_LIFT * q)
     return csr_array((scores, term, inside.indptr), inside.shape), is_common

@@ -28,7 +28,7 @@ def define_flags(values: flags.FlagValues) -> None:
 def run(values: flags.FlagValues, paths: Sequence[str]) -> None:
     if len(paths) != 1:
         raise InputError("certify takes one folder: the --out of `fuzzyjax cluster`")
-    from fuzzyjax.certifying import certify
+    from fuzzyjax.certifying.certify import certify
     from fuzzyjax.json_values import plain
     from fuzzyjax.result import load_result
 

@@ -16,7 +16,7 @@ from fuzzyjax.analysis.overview import labels_by_level
 from fuzzyjax.cli import inputs
 from fuzzyjax.data.load import load
 from fuzzyjax.errors import InputError
-from fuzzyjax.placement import place
+from fuzzyjax.placing.place import place
 from fuzzyjax.report import folder
 from fuzzyjax.result import Result, load_result
 

@@ -7,7 +7,7 @@ import numpy as np
 
 from fuzzyjax.core.layouts import Dense
 from fuzzyjax.devices.sharding import Shards
-from fuzzyjax.graph.shares import Shares
+from fuzzyjax.memberships.shares import Shares
 
 
 class DenseRows:

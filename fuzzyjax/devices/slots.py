@@ -17,7 +17,7 @@ from fuzzyjax.devices.restricting import Numbering, restricted_similarity
 from fuzzyjax.devices.room import Room
 from fuzzyjax.devices.sharding import Shards
 from fuzzyjax.graph.compiled import sorted_by
-from fuzzyjax.graph.shares import Shares
+from fuzzyjax.memberships.shares import Shares
 
 # Blocks are about this fraction of a cluster's slots, so that filling up the last wastes little.
 _BLOCKS_PER_CLUSTER, _SHORTEST_BLOCK = 16, 4

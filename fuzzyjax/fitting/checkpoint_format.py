@@ -9,10 +9,10 @@ from typing import Any
 import numpy as np
 import scipy.sparse
 
-from fuzzyjax.fitting.model import Attempt
 from fuzzyjax.fitting.progress import Progress
-from fuzzyjax.fitting.stages import Position
-from fuzzyjax.optimality.problem import WalkSettings
+from fuzzyjax.landscapes.problem import WalkSettings
+from fuzzyjax.models.model import Attempt
+from fuzzyjax.models.stages import Position
 from fuzzyjax.starts.multilevel import Start
 from fuzzyjax.status import Status
 

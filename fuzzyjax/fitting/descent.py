@@ -11,12 +11,12 @@ import numpy as np
 
 from fuzzyjax.core.objective import Objective, evaluate
 from fuzzyjax.devices.sharding import AXIS, first
-from fuzzyjax.fitting import stages
 from fuzzyjax.fitting.findings import twins
-from fuzzyjax.fitting.model import Model, Rows, Stage
 from fuzzyjax.fitting.options import Options
-from fuzzyjax.fitting.stages import Position
-from fuzzyjax.optimality.escape import escape
+from fuzzyjax.landscapes.escape import escape
+from fuzzyjax.models import stages
+from fuzzyjax.models.model import Model, Rows, Stage
+from fuzzyjax.models.stages import Position
 from fuzzyjax.solvers import driver
 from fuzzyjax.solvers.stopping import Outcome
 

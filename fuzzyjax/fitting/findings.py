@@ -5,12 +5,12 @@ from typing import Any
 import numpy as np
 import scipy.sparse
 
-from fuzzyjax.analysis import shares
-from fuzzyjax.fitting.model import Attempt
+from fuzzyjax.memberships import sparse_rows
+from fuzzyjax.models.model import Attempt
 from fuzzyjax.starts.network import lifted
 from fuzzyjax.status import Status
 
-_PIECE_NUMBERS, _PIECE_ROWS = 1 << 22, 1 << 18
+_PIECE_NUMBERS = 1 << 22
 _DUPLICATE = 0.05
 _LISTED = 8
 # The limit on candidates binds for an article whose weakest has this membership. It is worth a
@@ -22,9 +22,7 @@ def strongest(x: Any, placed: np.ndarray) -> np.ndarray:
     """Each placed article's strongest cluster, and -1 for the others."""
     if not scipy.sparse.issparse(x):
         return np.where(placed, x.argmax(axis=1).astype(np.int32), -1)
-    starts = range(0, x.shape[0], _PIECE_ROWS)
-    found = [shares.leaders(x[start : start + _PIECE_ROWS]).first for start in starts]
-    return np.concatenate(found, dtype=np.int32)
+    return sparse_rows.labels(x)
 
 
 def sizes(labels: np.ndarray, count: int) -> np.ndarray:

@@ -7,11 +7,11 @@ import scipy.sparse
 
 from fuzzyjax.analysis.clustering import Level
 from fuzzyjax.fitting import findings
-from fuzzyjax.fitting.model import Attempt, Model
 from fuzzyjax.fitting.monitor import Monitor
 from fuzzyjax.fitting.options import Options
 from fuzzyjax.fitting.progress import Progress
 from fuzzyjax.json_values import plain
+from fuzzyjax.models.model import Attempt, Model
 from fuzzyjax.placing.by_text import TextPlacement, place_by_text
 from fuzzyjax.result import Result
 from fuzzyjax.starts.levels import levels

@@ -8,9 +8,9 @@ from typing import Any
 import numpy as np
 
 from fuzzyjax.errors import InputError
-from fuzzyjax.fitting.model import Model
-from fuzzyjax.fitting.paper_model import PaperModel
-from fuzzyjax.fitting.walk_model import WalkModel
+from fuzzyjax.models.model import Model
+from fuzzyjax.models.paper import PaperModel
+from fuzzyjax.models.walk import WalkModel
 from fuzzyjax.solvers import ProjectedOptax, auto, fista, gpa
 
 # With every membership held, as by the paper's model and solvers, and with a few candidates.

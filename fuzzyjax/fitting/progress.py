@@ -4,9 +4,9 @@ import dataclasses
 
 import numpy as np
 
-from fuzzyjax.fitting.model import Attempt
-from fuzzyjax.fitting.stages import Position
-from fuzzyjax.optimality.problem import WalkSettings
+from fuzzyjax.landscapes.problem import WalkSettings
+from fuzzyjax.models.model import Attempt
+from fuzzyjax.models.stages import Position
 from fuzzyjax.starts.multilevel import Start
 
 

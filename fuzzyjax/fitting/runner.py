@@ -13,12 +13,12 @@ from fuzzyjax.errors import ClusteringWarning, InputError
 from fuzzyjax.fitting import descent, findings, memory
 from fuzzyjax.fitting.checkpoint import Checkpoint
 from fuzzyjax.fitting.descent import Descent
-from fuzzyjax.fitting.model import Attempt, Beginning, Model
 from fuzzyjax.fitting.monitor import Monitor
 from fuzzyjax.fitting.options import MODELS, MOST_CLUSTERS, MOST_DENSE_CLUSTERS, Options
 from fuzzyjax.fitting.progress import Progress
-from fuzzyjax.fitting.stages import Position
-from fuzzyjax.fitting.walk_model import WalkModel
+from fuzzyjax.models.model import Attempt, Beginning, Model
+from fuzzyjax.models.stages import Position
+from fuzzyjax.models.walk import WalkModel
 from fuzzyjax.starts.counting import cluster_scores, most_clusters
 from fuzzyjax.starts.journal import Journal
 from fuzzyjax.starts.multilevel import multilevel_start

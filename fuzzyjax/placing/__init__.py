@@ -1,1 +1,1 @@
-"""Memberships for further articles, in clusters that are held fixed."""
+"""`place`, and memberships for further articles in clusters that are held fixed."""

@@ -6,13 +6,12 @@ memberships are, so it is sharpened by the factor that suits the placed articles
 """
 
 import numpy as np
-import scipy.sparse
 from scipy.sparse import csr_array
 
 from fuzzyjax.graph import row_sums
 from fuzzyjax.graph.graph import Graph
-from fuzzyjax.graph.row_product import RowProduct
-from fuzzyjax.placing import sparse_rows
+from fuzzyjax.graph.product import Product
+from fuzzyjax.memberships import sparse_rows
 
 _STEPS = 8
 # An article fits no cluster if a smaller share of its walks stops within `_STEPS`.
@@ -26,14 +25,14 @@ _LEAST_WIDTH = 4
 
 def place_by_links(graph: Graph, memberships: csr_array, wanted: np.ndarray) -> csr_array:
     """`memberships`, with those `wanted` empty rows filled that the links tie to the clusters."""
-    placed, degrees = np.diff(memberships.indptr) > 0, row_sums.degrees(graph)
+    placed, degrees = sparse_rows.is_filled(memberships), row_sums.degrees(graph)
     rows = np.flatnonzero(~placed & (degrees > 0))
-    means, arrivals = _walks(RowProduct(graph, rows), rows, degrees[rows], memberships)
+    means, arrivals = _walks(Product(graph, rows), rows, degrees[rows], memberships)
     tied = wanted[rows] & (arrivals >= _LEAST_ARRIVALS)
     sample = np.flatnonzero(placed & (degrees > 0))
     sample = sample[:: len(sample) // _CALIBRATION_ROWS + 1]
     centre = memberships.sum(axis=0) / placed.sum()
-    neighbours = sparse_rows.above(RowProduct(graph, sample)(memberships), _LEAST_SHARE)
+    neighbours = Product(graph, sample)(memberships, _without_faint)
     factor = _sharpening(sparse_rows.normalised(neighbours), memberships[sample], centre)
     widest = max(int(np.diff(memberships.indptr).max()), _LEAST_WIDTH)
     found = _sharpened(sparse_rows.normalised(means[tied]), factor, centre, widest)
@@ -41,21 +40,24 @@ def place_by_links(graph: Graph, memberships: csr_array, wanted: np.ndarray) -> 
 
 
 def _walks(
-    product: RowProduct, rows: np.ndarray, degrees: np.ndarray, memberships: csr_array
+    product: Product, rows: np.ndarray, degrees: np.ndarray, memberships: csr_array
 ) -> tuple[csr_array, np.ndarray]:
     """For each of `rows`: the memberships that its walks bring back, and the share that stop."""
-    x, arrivals = memberships, (np.diff(memberships.indptr) > 0).astype(float)
+    x, arrivals = memberships, sparse_rows.is_filled(memberships).astype(float)
     for _ in range(_STEPS):
-        pieces = [sparse_rows.above(piece, _LEAST_SHARE) for piece in product.pieces(x)]
-        means = sparse_rows.divided(scipy.sparse.vstack(pieces, "csr"), degrees)
+        means = sparse_rows.divided(product(x, _without_faint), degrees)
         x = memberships + sparse_rows.spread(means, rows, len(arrivals))
-        arrivals[rows] = product.of_vector(arrivals) / degrees
+        arrivals[rows] = product(arrivals[:, None])[:, 0] / degrees
     return means, arrivals[rows]
+
+
+def _without_faint(sums: csr_array) -> csr_array:
+    return sparse_rows.above(sums, _LEAST_SHARE)
 
 
 def _sharpening(means: csr_array, truth: csr_array, centre: np.ndarray) -> float:
     """The least-squares factor a in truth - centre = a (means - centre), and at least 1."""
-    reached = np.diff(means.indptr) > 0
+    reached = sparse_rows.is_filled(means)
     means, truth = means[reached], truth[reached]
 
     def centred_inner(u: csr_array, v: csr_array) -> float:

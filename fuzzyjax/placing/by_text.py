@@ -8,7 +8,8 @@ import scipy.sparse
 from scipy.sparse import csr_array
 
 from fuzzyjax.graph.graph import Graph
-from fuzzyjax.placing import classifier, sparse_rows, vocabulary
+from fuzzyjax.memberships import sparse_rows
+from fuzzyjax.placing import classifier, vocabulary
 
 if TYPE_CHECKING:
     import pandas as pd
@@ -53,7 +54,7 @@ def place_by_text(
       wanted: For each article, whether to place it. Default: all that are unplaced.
       examples: For each article, whether to learn from it. Default: all that are placed.
     """
-    filled = np.diff(memberships.indptr) > 0
+    filled = sparse_rows.is_filled(memberships)
     if not graph.has_text:
         return None
     rows = np.flatnonzero((~filled if wanted is None else wanted) & ~graph.is_excluded)
@@ -75,7 +76,7 @@ def place_by_text(
         for piece in _pieces(readable)
     ]
     found = sparse_rows.spread(scipy.sparse.vstack(pieces, "csr"), readable, graph.num_nodes)
-    placed = np.diff(found.indptr) > 0
+    placed = sparse_rows.is_filled(found)
     summary = {"placed": int(placed.sum()), "too_little_text": len(rows) - int(placed.sum())}
     test = _accuracy(classifier.predict(scores, calibration), held_out)
     merged = memberships + found.astype(memberships.dtype).sorted_indices()
@@ -110,7 +111,7 @@ def _held_out_scores(vectors: csr_array, truth: csr_array) -> tuple[csr_array, c
 
 
 def _accuracy(predicted: csr_array, truth: csr_array) -> dict[str, Any]:
-    given, labels = np.diff(predicted.indptr) > 0, truth.argmax(axis=1)
+    given, labels = sparse_rows.is_filled(predicted), truth.argmax(axis=1)
     right = (predicted.argmax(axis=1) == labels)[given]
     return {
         "held_out": len(labels),

@@ -10,7 +10,7 @@ from typing import NamedTuple
 import numpy as np
 from scipy.sparse import csr_array
 
-from fuzzyjax.placing import sparse_rows
+from fuzzyjax.memberships import sparse_rows
 
 _CLUSTERS_PER_WORD = 32
 _RIDGE, _RIDGE_STEPS = 2.0, 6

@@ -11,7 +11,7 @@ import numpy as np
 from scipy.sparse import csr_array
 
 from fuzzyjax.data.similarity.words import NOISE, WORD, singular
-from fuzzyjax.placing import sparse_rows
+from fuzzyjax.memberships import sparse_rows
 
 _ACCENT = re.compile("[\u0300-\u036f]")
 _singular = functools.lru_cache(maxsize=1 << 16)(singular)

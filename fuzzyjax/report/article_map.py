@@ -5,11 +5,11 @@ from typing import NamedTuple
 import numpy as np
 from scipy.sparse import coo_array, csr_array
 
-from fuzzyjax.analysis import shares
 from fuzzyjax.analysis.clustering import Clustering, levels_of, memberships_of, summed
 from fuzzyjax.analysis.lookup import connections
 from fuzzyjax.analysis.overview import overview
 from fuzzyjax.analysis.tally import sample
+from fuzzyjax.memberships import sparse_rows
 from fuzzyjax.report import colours, layout
 from fuzzyjax.report.map_links import strongest_links
 
@@ -92,12 +92,14 @@ def _drawn(
 ) -> ArticleMap:
     view = overview(result)
     sums = view.levels[level].tally
-    x = shares.stretch(summed(result, memberships_of(result, rows), level), view.gain)[:, clusters]
+    x = sparse_rows.stretch(summed(result, memberships_of(result, rows), level), view.gain)[
+        :, clusters
+    ]
     own = np.searchsorted(clusters, sums.strongest[rows])
     if result.placed_by_text is not None:
         # Between the discs, an article that was placed by its text would look like a bridge.
         by_text = result.placed_by_text[rows, None]
-        x = csr_array(x * ~by_text + shares.indicator(own, len(clusters)) * by_text)
+        x = csr_array(x * ~by_text + sparse_rows.indicator(own, len(clusters)) * by_text)
     counts = connections(result.graph, rows) + 1
     radii = (counts / (np.median(counts) if len(rows) else 1)).clip(*_SIZE_BOUNDS) ** _SIZE_POWER
     discs = layout.disc_radii(own, radii, len(clusters))

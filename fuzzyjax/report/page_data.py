@@ -9,12 +9,12 @@ import numpy as np
 import pandas as pd
 from scipy.sparse import csr_array
 
-from fuzzyjax.analysis import shares
 from fuzzyjax.analysis.clustering import Clustering, memberships_of, summed
 from fuzzyjax.analysis.lookup import connections, dois, shorten, texts
 from fuzzyjax.analysis.overview import LevelView, overview
 from fuzzyjax.analysis.profiles import Profiles
 from fuzzyjax.analysis.tally import SHARED_RATIO
+from fuzzyjax.memberships import sparse_rows
 from fuzzyjax.report import colours, table_files
 from fuzzyjax.report.article_map import ArticleMap, inner_maps
 
@@ -69,7 +69,7 @@ def percent_digits(result: Clustering) -> int:
 
 def strongest_entries(x: csr_array, count: int, digits: int) -> list[list[Any]]:
     """For each row, its `count` largest entries as one list of column, value, column, value..."""
-    x, found = shares.ranked(x), []
+    x, found = sparse_rows.ranked(x), []
     for start, stop in itertools.pairwise(x.indptr.tolist()):
         part = slice(start, min(stop, start + count))
         values = [round(value, digits) for value in x.data[part].tolist()]
@@ -83,7 +83,7 @@ def neighbours(view: LevelView) -> list[list[Any]]:
     found = []
     for start in range(0, len(view.clusters), _BLOCK_CLUSTERS):
         rows = view.tally.overlap[start : start + _BLOCK_CLUSTERS]
-        others = rows.data * (rows.indices != start + shares.entry_rows(rows))
+        others = rows.data * (rows.indices != start + sparse_rows.entry_rows(rows))
         rows = csr_array((others, rows.indices, rows.indptr), rows.shape)
         found += strongest_entries(rows, _SHOWN_NEIGHBOURS, 3)
     return found

@@ -9,7 +9,7 @@ from typing import NamedTuple
 import numpy as np
 
 from fuzzyjax.graph.compiled import arrays_of, in_threads, kernel
-from fuzzyjax.graph.shares import Shares
+from fuzzyjax.memberships.shares import Shares
 from fuzzyjax.starts.articles import mean_weight
 from fuzzyjax.starts.network import Network, sums_by
 

@@ -12,9 +12,9 @@ import fuzzyjax
 from fuzzyjax.core.objective import evaluate
 from fuzzyjax.core.walk import Walk
 from fuzzyjax.devices.sharding import Shards, first
-from fuzzyjax.fitting.walk_model import WalkModel
 from fuzzyjax.graph.csr import Csr
-from fuzzyjax.optimality.problem import WalkSettings
+from fuzzyjax.landscapes.problem import WalkSettings
+from fuzzyjax.models.walk import WalkModel
 from tests import oracles
 
 SIZE, COUNT, WIDTH = 61, 6, 3

@@ -15,7 +15,7 @@ from fuzzyjax.devices import packing
 from fuzzyjax.graph import row_sums
 from fuzzyjax.graph.csr import Csr
 from fuzzyjax.graph.product import Product
-from fuzzyjax.optimality.problem import uniform_loss
+from fuzzyjax.landscapes.problem import uniform_loss
 from tests import oracles
 
 SIZE = 61
@@ -39,7 +39,7 @@ def test_product(case, count):
     graph, s, dense = case
     x = np.random.default_rng(0).normal(size=(SIZE, count))
     np.testing.assert_allclose(jax.jit(lambda s, x: s @ x)(s, x), dense @ x, atol=1e-4)
-    np.testing.assert_allclose(Product(graph)(x), dense @ x, atol=1e-5)
+    np.testing.assert_allclose(Product(graph, loop=1)(x), dense @ x, atol=1e-5)
 
 
 def test_product_over_several_blocks_and_pieces(monkeypatch):

@@ -10,7 +10,7 @@ from fuzzyjax import InputError
 from fuzzyjax.data.synthetic import block_graph, mixed_graph
 from fuzzyjax.fitting import descent
 from fuzzyjax.fitting.checkpoint import Checkpoint
-from fuzzyjax.fitting.walk_model import WalkModel
+from fuzzyjax.models.walk import WalkModel
 from fuzzyjax.starts.journal import Journal
 
 MATRIX = mixed_graph(301, 20, 3)[0]

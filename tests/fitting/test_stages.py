@@ -5,9 +5,9 @@ import math
 import numpy as np
 import pytest
 
-from fuzzyjax.fitting import stages
-from fuzzyjax.fitting.stages import Position, Sequel
-from fuzzyjax.optimality.problem import WalkSettings
+from fuzzyjax.landscapes.problem import WalkSettings
+from fuzzyjax.models import stages
+from fuzzyjax.models.stages import Position, Sequel
 from fuzzyjax.solvers import Outcome
 
 B = np.array([2.0, 2.0])

@@ -3,7 +3,7 @@ import numpy as np
 import pytest
 
 import fuzzyjax
-from fuzzyjax.graph.shares import Shares
+from fuzzyjax.memberships.shares import Shares
 from fuzzyjax.starts import spreading
 from fuzzyjax.starts.articles import article_network
 

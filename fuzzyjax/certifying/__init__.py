@@ -1,0 +1,1 @@
+"""`certify`, and the bounds and proofs behind its verdict."""

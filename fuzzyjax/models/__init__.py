@@ -1,0 +1,1 @@
+"""The models that `fit` and `certify` know. Each has its one home here."""
