@@ -5,11 +5,14 @@ one another, so the number of threads never changes a result.
 """
 
 import concurrent.futures
+import contextlib
 from collections.abc import Callable, Iterable
+from pathlib import Path
 from typing import Any, TypeVar
 
 import numba
 import numpy as np
+from numba.core.caching import FunctionCache
 
 from fuzzyjax.graph.csr import Csr
 
@@ -21,12 +24,39 @@ def kernel(function: Callable[..., Any]) -> Any:
     """Compiles a function at its first call, and keeps the machine code on disk.
 
     Numba writes beside the source or, in a read-only install, to the user's cache folder. If it
-    can write to neither, every process compiles anew.
+    can write to neither, or the disk is full, every process compiles anew.
     """
-    try:
-        return numba.njit(nogil=True, cache=True, error_model="numpy")(function)
-    except RuntimeError:
-        return numba.njit(nogil=True, error_model="numpy")(function)
+    compiled: Any = numba.njit(nogil=True, error_model="numpy")(function)
+    # Numba raises this if it finds no folder to write to.
+    with contextlib.suppress(RuntimeError):
+        compiled._cache = _OptionalCache(function)
+    return compiled
+
+
+class _OptionalCache(FunctionCache):
+    """Numba's cache of one function, whose failures cost a compilation and never the run."""
+
+    def load_overload(self, sig: Any, target_context: Any) -> Any:
+        """Returns the stored machine code, or None if there is none that can be read."""
+        try:
+            return super().load_overload(sig, target_context)
+        except Exception:
+            # Unpickling can raise anything, as when an older version's class has since moved.
+            self._forget()
+            return None
+
+    def save_overload(self, sig: Any, data: Any) -> None:
+        """Stores the machine code if it can."""
+        try:
+            super().save_overload(sig, data)
+        except Exception:
+            # The index is written first, and may now point at an older version's code.
+            self._forget()
+
+    def _forget(self) -> None:
+        """Deletes the index, so that the next save begins a fresh one."""
+        with contextlib.suppress(OSError):
+            Path(self._cache_file._index_path).unlink()
 
 
 def arrays_of(matrix: Csr) -> tuple[np.ndarray, np.ndarray, np.ndarray]:

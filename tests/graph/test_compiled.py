@@ -1,9 +1,15 @@
+import errno
+import importlib.util
 import os
+import pickle
 import subprocess
 import sys
 from pathlib import Path
 
+import numba
 import pytest
+
+from fuzzyjax.graph.compiled import kernel
 
 MODULE = """
 from fuzzyjax.graph.compiled import kernel
@@ -26,3 +32,33 @@ def test_kernels_are_cached_from_a_read_only_install_and_run_without_any_cache(t
 
     assert [output("cache"), output("cache")] == [["42", "0"], ["42", "1"]]
     assert output("__pycache__") == ["42", "0"]
+
+
+def _fresh_kernel(folder):
+    """The kernel of a module in `folder`, as a new process would find it."""
+    if not (folder / "module.py").exists():
+        (folder / "module.py").write_text("def double(x):\n    return 2 * x\n")
+    spec = importlib.util.spec_from_file_location("json", folder / "module.py")
+    spec.loader.exec_module(module := importlib.util.module_from_spec(spec))
+    return kernel(module.double)
+
+
+@pytest.mark.parametrize("stored", [b"cmoved_away\nShares\n.", b""], ids=["moved class", "cut off"])
+def test_a_cache_that_cannot_be_read_is_replaced(tmp_path, stored):
+    first = _fresh_kernel(tmp_path)
+    first(1)
+    (index,) = Path(first.stats.cache_path).glob("module.double*.nbi")
+    index.write_bytes(pickle.dumps(numba.__version__) + stored)
+    second, third = _fresh_kernel(tmp_path), _fresh_kernel(tmp_path)
+    assert (second(21), third(21)) == (42, 42)
+    assert (len(second.stats.cache_hits), len(third.stats.cache_hits)) == (0, 1)
+
+
+def test_a_full_disk_costs_only_the_cache(tmp_path, monkeypatch):
+    def full(*_):
+        raise OSError(errno.ENOSPC, "No space left on device")
+
+    monkeypatch.setattr(numba.core.caching.IndexDataCacheFile, "_save_data", full)
+    double = _fresh_kernel(tmp_path)
+    assert double(21) == 42
+    assert not list(Path(double.stats.cache_path).glob("module.double*.nbi"))
