@@ -17,7 +17,9 @@ def required(name: str) -> ModuleType:
     try:
         return importlib.import_module(name)
     except ImportError:
-        raise InputError(f'this needs {name}; install it with pip install ".[benchmark]"') from None
+        raise InputError(
+            f'this needs {name}; in the checkout, run pip install ".[benchmark]"'
+        ) from None
 
 
 def to_igraph(matrix: scipy.sparse.csr_array) -> Any:

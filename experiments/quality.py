@@ -56,10 +56,14 @@ def run(
         record.table("Mean total variation from the true memberships", errors)
         if seeds == 1:
             return
-        rows = [agreement.row(runs.case.name, runs.walk, runs.tuned) for runs in partitions]
+        rows = [
+            agreement.row_beside_leiden(case.name, case.matrix, case.num_clusters, seeds)
+            for case in cases
+            if case.kind == "partition"
+        ]
         rows += [agreement.coupling_row(Path(path), seeds) for path in coupling]
         rows += agreement.generated_rows(seeds) if generated else []
-        record.table("Agreement between seeds, and stability", rows)
+        record.table("Agreement between runs on shuffled rows, and stability", rows)
 
 
 def total_variation(x: np.ndarray, truth: np.ndarray) -> float:

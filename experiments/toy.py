@@ -70,7 +70,7 @@ def _hard_partitions(record: Record, seed: int) -> None:
     try:
         import igraph
     except ImportError:
-        record.note("For Louvain and Leiden, install igraph: pip install 'fuzzyjax[benchmark]'")
+        record.note("For Louvain and Leiden, install igraph: pip install igraph")
         return
     graph = igraph.Graph(_EDGES.tolist())
     igraph.set_random_number_generator(random.Random(seed))

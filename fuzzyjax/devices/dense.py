@@ -11,13 +11,13 @@ from fuzzyjax.memberships.shares import Shares
 
 
 class DenseRows:
-    """S on the devices with a row for each article, and the way to and from Z = X - 1/C."""
+    """Holds S on the devices, a row for each article, and converts X to and from Z = X - 1/C."""
 
     candidates = None
     layout = Dense()
 
     def __init__(self, shards: Shards, present: np.ndarray, unit: float, count: int) -> None:
-        """`unit` divides the links, and `count` is C."""
+        """Puts S on the devices, with its links divided by `unit`. `count` is C."""
         self.shards, self._present, self._count = shards, present, count
         self.similarity = shards.similarity(present, unit)
         self.shape = (shards.plan.links.rows, count)
@@ -25,15 +25,15 @@ class DenseRows:
 
     @property
     def work(self) -> int:
-        """Roughly the multiplications in one product by S and one by the Gram matrix."""
+        """Estimates the multiplications in one product by S and one by the Gram matrix."""
         return dense_work(self.shards.plan.graph.num_entries, len(self._present), self._count)
 
     def column(self, values: np.ndarray) -> jax.Array:
-        """One number for each article, as a sharded column with a row for each of Z's."""
+        """Returns one number for each article as a sharded column, in the order of Z's rows."""
         return self.shards.by_rows(lambda start, stop: values[start:stop, None])
 
     def scatter(self, x: Any) -> jax.Array:
-        """Z from N x C memberships, or from labels. The label -1 stands for 1/C everywhere."""
+        """Returns the sharded Z of N x C memberships, or of labels, where -1 means 1/C in all."""
         centre = 1 / self._count
 
         def rows(start: int, stop: int) -> np.ndarray:
@@ -46,7 +46,7 @@ class DenseRows:
         return self.shards.by_rows(rows)
 
     def gather(self, z: jax.Array) -> Shares:
-        """X on the host, with no shares for an article that is not present."""
+        """Returns X on the host, with no shares for an article that is not present."""
         centred = self.shards.gather(z)
         values = np.maximum(centred + centred.dtype.type(1 / self._count), 0)
         values *= self._present[:, None]
@@ -54,5 +54,5 @@ class DenseRows:
 
 
 def dense_work(entries: int, size: int, count: int) -> int:
-    """`DenseRows.work` for a graph with so many entries and articles."""
+    """Estimates a step's multiplications with `size` articles and `count` clusters."""
     return count * (entries + count * size)

@@ -26,7 +26,7 @@ class Shape(NamedTuple):
 
     @classmethod
     def holding(cls, shards: list[np.ndarray], rows: int, width: int | None = None) -> "Shape":
-        """The shape with room for any of `shards`, each given by the lengths of its rows."""
+        """Returns a shape that fits any of `shards`, each given by the lengths of its rows."""
         if width is None:
             mean = sum(int(lengths.sum()) for lengths in shards) / max(1, sum(map(len, shards)))
             width = _NARROW if mean < (_NARROW + _WIDE) / 2 else _WIDE
@@ -35,11 +35,12 @@ class Shape(NamedTuple):
 
     @classmethod
     def with_tail(cls, rows: int, width: int, tail: int) -> "Shape":
-        """The shape with room for `tail` further chunks."""
+        """Returns a shape with one chunk for each row, and `tail` more for the longer rows."""
         blocks = max(1, math.ceil(tail / _BLOCK))
         return cls(rows, width, blocks, max(1, math.ceil(tail / blocks)))
 
     def num_bytes(self, weighted: bool) -> int:
+        """Returns the memory that a `Sparse` of this shape takes."""
         tail = self.blocks * self.chunks
         return 4 * ((self.rows + tail) * self.width * (1 + weighted) + tail)
 
@@ -123,6 +124,7 @@ def _store(
     head_values: np.ndarray,
     tail_values: np.ndarray,
 ) -> None:
+    """Copies each row into its first chunk in `head`, and what is left into `tail`."""
     width = head.shape[1]
     for i, row in enumerate(rows):
         for first in range(offsets[i], offsets[i + 1], width):
@@ -136,7 +138,7 @@ def _store(
 
 
 def aligned(shape: tuple[int, ...], dtype: Any) -> np.ndarray:
-    """Zeros that a CPU device adopts without a copy."""
+    """Returns an array of zeros, aligned so that a CPU device adopts without a copy."""
     size = math.prod(shape) * np.dtype(dtype).itemsize
     memory = np.zeros(size + _ALIGNMENT, np.uint8)
     skip = -memory.ctypes.data % _ALIGNMENT
@@ -144,4 +146,5 @@ def aligned(shape: tuple[int, ...], dtype: Any) -> np.ndarray:
 
 
 def _tail_counts(lengths: np.ndarray, width: int) -> np.ndarray:
+    """Counts the chunks that each row needs beyond its first."""
     return np.maximum(lengths - 1, 0) // width

@@ -20,7 +20,7 @@ from fuzzyjax.graph.graph import Graph
 
 
 def as_similarity(graph: Any) -> Similarity:
-    """The paper's S, with ones on the diagonal, from anything that `load` takes.
+    """Returns the paper's S, with ones on the diagonal, from anything that `load` takes.
 
     >>> (as_similarity([[0, 2], [2, 0]]) @ np.eye(2)).tolist()
     [[1.0, 2.0], [2.0, 1.0]]
@@ -43,7 +43,7 @@ class Plan:
 
     @classmethod
     def of(cls, graph: Graph, bounds: np.ndarray, rows: int) -> "Plan":
-        """`rows` is the number of rows of every shard, with its padding."""
+        """Plans shards that begin at `bounds`, each padded to `rows` rows."""
         spans = list(itertools.pairwise(bounds))
 
         def shape(matrix: Csr) -> Shape:
@@ -57,12 +57,13 @@ class Plan:
 
     @property
     def shard_bytes(self) -> int:
+        """The memory that one shard of S takes on its device."""
         factor = sum(shape.num_bytes(weighted=True) for shape in self.factor or ())
         weighted = self.graph.links.values is not None
         return self.links.num_bytes(weighted) + factor + 8 * self.links.rows
 
     def shard(self, k: int, present: np.ndarray, unit: float, axis: str | None) -> Similarity:
-        """Shard k on the host, with the links divided by `unit`. Reads only that shard's rows."""
+        """Packs shard k on the host, with the links divided by `unit`. Reads only its rows."""
         start, stop = self.bounds[k : k + 2].tolist()
         whole = self.graph.links
 
@@ -82,7 +83,7 @@ class Plan:
         return assembled(links, spare, factor, self.factor, present[start:stop], axis)
 
     def _position(self, columns: np.ndarray) -> np.ndarray:
-        """Where articles stand once every shard is padded."""
+        """Converts articles' numbers to their rows among the padded shards."""
         if len(self.bounds) == 2:
             return columns
         shifts = np.arange(len(self.bounds)) * self.links.rows - self.bounds
@@ -98,7 +99,7 @@ def assembled(
     present: np.ndarray,
     axis: str | None,
 ) -> Similarity:
-    """One shard with ones on the diagonal, from its packed links and its rows of the factor."""
+    """Builds one shard of S, with ones on the diagonal, from packed links and the factor's rows."""
     diagonal, mask = packing.aligned((2, len(spare), 1), np.float32)
     diagonal[:, 0], mask[: len(present), 0] = 1 - spare, present
     packed = None

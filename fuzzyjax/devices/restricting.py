@@ -43,7 +43,7 @@ class Numbering(NamedTuple):
 def restricted_similarity(
     shards: Shards, numbering: Numbering, unit: float, room: Room
 ) -> Similarity:
-    """The sharded block-diagonal S, with the links divided by `unit`."""
+    """Returns the sharded S between slots, with the links divided by `unit`."""
     graph, rows, every_shard = shards.plan.graph, numbering.rows, range(len(shards.devices))
     pieces = [_pieces(graph.links, numbering, shards.plan.bounds, k) for k in every_shard]
     lengths = [_lengths(makers, rows) for makers in pieces]
@@ -69,7 +69,7 @@ def restricted_similarity(
 def _pieces(
     links: Csr, numbering: Numbering, bounds: np.ndarray, k: int
 ) -> list[Callable[[], Piece]]:
-    """Functions that make the rows of shard k's slots."""
+    """Returns functions that each make the rows of some of shard k's slots."""
     # The slot -1 falls into the last block, which matches no cluster.
     clusters = np.append(numbering.block_clusters, np.int32(-1))
     shift = numbering.block.bit_length() - 1
@@ -94,7 +94,7 @@ def _pieces(
 
 
 def _lengths(pieces: list[Callable[[], Piece]], rows: int) -> np.ndarray:
-    """The entries in each slot's row, or -1 for a slot that is padding."""
+    """Counts the entries in each slot's row, with -1 for a slot that is padding."""
     lengths = np.full(rows, -1, np.int32)
 
     def measure(make: Callable[[], Piece]) -> None:
@@ -140,7 +140,7 @@ def _restrict(
 
 
 def _restricted_factor(factor: Csr, numbering: Numbering, room: Room) -> scipy.sparse.csr_array:
-    """A row for each slot, and a column for each of F's and each cluster whose slots share it."""
+    """Returns F for the slots: each column is split by cluster, so clusters share none."""
     articles, places = np.nonzero(numbering.slots >= 0)
     slots = numbering.slots[articles, places]
     entries = factor.rows(0, factor.num_rows)[articles].tocoo()

@@ -18,14 +18,14 @@ class Room(NamedTuple):
     entries: int
 
     def take(self, name: str, needed: int, multiple: int = 1) -> int:
-        """The earlier size if it is enough, and otherwise a new one."""
+        """Returns the size kept under `name` if it holds `needed`, or else keeps a larger one."""
         if self.sizes.get(name, 0) < max(needed, 1):
             size = int(needed * (1 + _SPARE * (self.entries < _LARGE_ENTRIES))) + 1
             self.sizes[name] = size + -size % multiple
         return self.sizes[name]
 
     def shape(self, name: str, lengths: list[np.ndarray], rows: int) -> Shape:
-        """As `Shape.holding`."""
+        """Returns a shape for shards with rows of these `lengths`: the earlier one, if it fits."""
         tight = Shape.holding(lengths, rows, self.sizes.get(f"{name} width"))
         self.sizes[f"{name} width"] = tight.width
         return Shape.with_tail(rows, tight.width, self.take(name, tight.blocks * tight.chunks))

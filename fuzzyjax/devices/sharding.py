@@ -35,7 +35,7 @@ def plan(graph: Graph, count: int) -> Plan:
 
 
 def pmapped(function: Callable[..., Any], devices: Any, **options: Any) -> Any:
-    """`jax.pmap` over `AXIS`, kept so that it compiles once."""
+    """Returns `jax.pmap` of a function over `AXIS`: the same one each time, so it compiles once."""
     return _pmapped(function, devices and tuple(devices), tuple(options.items()))
 
 
@@ -46,7 +46,7 @@ def _pmapped(function: Callable[..., Any], devices: Any, options: Any) -> Any:
 
 @functools.lru_cache(maxsize=64)
 def _quickly_compiled(mapped: Any, static: Any, structure: Any, shapes: tuple[Any, ...]) -> Any:
-    """The program from XLA's older CPU code generator, unless this XLA has dropped that."""
+    """Compiles with XLA's older and quicker CPU code generator, if this XLA still has it."""
     lowered = mapped.lower(static, *jax.tree.unflatten(structure, shapes))
     try:
         return lowered.compile({"xla_cpu_use_fusion_emitters": False})
@@ -55,21 +55,21 @@ def _quickly_compiled(mapped: Any, static: Any, structure: Any, shapes: tuple[An
 
 
 def agreed(value: Any) -> Any:
-    """The first process's value, for decisions that all processes must take alike."""
+    """Returns the first process's value, for decisions that all processes must take alike."""
     if jax.process_count() == 1:
         return value
     return jax.tree.map(np.asarray, multihost_utils.broadcast_one_to_all(value))
 
 
 def anywhere(flag: bool) -> bool:
-    """Whether the flag is set in any process."""
+    """Returns whether the flag is set in any process."""
     if jax.process_count() == 1:
         return flag
     return bool(multihost_utils.process_allgather(np.array(flag)).any())
 
 
 def processes_here() -> int:
-    """How many of the run's processes share this machine, and so its memory."""
+    """Counts the run's processes that share this machine, and so its memory."""
     if jax.process_count() == 1:
         return 1
     host = np.uint32(zlib.crc32(socket.gethostname().encode()))
@@ -99,11 +99,11 @@ class Shards:
         return mapped(*arguments)
 
     def similarity(self, present: np.ndarray, unit: float) -> Similarity:
-        """S, with the links divided by `unit`. Each process reads only its own devices' rows."""
+        """Puts S on the devices, with links divided by `unit`. A process reads only its rows."""
         return self.build(lambda k: self.plan.shard(k, present, unit, AXIS))
 
     def build(self, make: Callable[[int], Any]) -> Any:
-        """The sharded pytree whose part k is `make(k)`."""
+        """Returns the sharded pytree whose part k is `make(k)`."""
 
         def put(k: int) -> Any:
             return jax.device_put(
@@ -119,7 +119,7 @@ class Shards:
         return jax.tree.map(join, *map(put, self.own))
 
     def by_rows(self, make: Callable[[int, int], np.ndarray]) -> jax.Array:
-        """The sharded matrix whose rows from `start` up to `stop` are `make(start, stop)`."""
+        """Returns the sharded matrix whose rows `start` up to `stop` are `make(start, stop)`."""
 
         def padded(k: int) -> np.ndarray:
             rows = make(*self.plan.bounds[k : k + 2].tolist())
@@ -134,24 +134,25 @@ class Shards:
         return self.build(lambda _: np.asarray(value, dtype or self.dtype))
 
     def stacked(self, array: jax.Array) -> np.ndarray:
-        """The parts of all processes, on the host of each."""
+        """Returns every shard's part of an array, from all processes, stacked on this host."""
         if jax.process_count() == 1:
             return np.asarray(array)
         return multihost_utils.process_allgather(np.asarray(array), tiled=True)
 
     def gather(self, array: jax.Array) -> np.ndarray:
-        """The opposite of `by_rows`. It may be a read-only view of the device's memory."""
+        """Returns a sharded matrix as one, without padding. It may be a read-only view."""
         sizes = np.diff(self.plan.bounds)
         parts = [part[:size] for part, size in zip(self.stacked(array), sizes, strict=True)]
         return parts[0] if len(parts) == 1 else np.concatenate(parts)
 
 
 def first(array: jax.Array) -> np.ndarray:
-    """A small value that all shards share."""
+    """Returns the first shard's copy of a small value that all shards hold alike."""
     return np.array(array)[0]
 
 
 def _devices(count: int | None) -> list[Any]:
+    """Returns the first `count` devices, or all, in the order of their processes."""
     devices = sorted(jax.devices(), key=lambda device: device.process_index)
     if count is None or count == len(devices):
         return devices

@@ -24,7 +24,7 @@ _BLOCKS_PER_CLUSTER, _SHORTEST_BLOCK = 16, 4
 
 
 class SlotRows:
-    """The block-diagonal S on the devices, and the way to and from X. See `DenseRows`.
+    """Holds S on the devices with a row for each slot, and converts X to and from that form.
 
     Attributes:
       candidates: [N, K], with -1 in the places that an article does not use.
@@ -45,16 +45,19 @@ class SlotRows:
 
     @property
     def work(self) -> int:
+        """Estimates the multiplications in one product by S and one by the Gram matrix."""
         return self.shards.plan.graph.num_entries + self.candidates.size
 
     def column(self, values: np.ndarray) -> jax.Array:
+        """Returns one number for each article as a sharded column, repeated for its slots."""
         return self._by_slots(values, self.candidates.shape[1])
 
     def scatter(self, x: np.ndarray) -> jax.Array:
-        """Z from the N x K memberships of the candidates."""
+        """Returns the sharded Z of the N x K memberships of the candidates."""
         return self._by_slots(x.ravel(), 1)
 
     def gather(self, z: jax.Array) -> Shares:
+        """Returns the candidates' memberships on the host."""
         values = np.zeros(self.candidates.shape, z.dtype)
         for part, places, span in zip(
             self.shards.stacked(z), self._places, self._spans, strict=True
@@ -64,6 +67,8 @@ class SlotRows:
         return Shares(self.candidates, values)
 
     def _by_slots(self, values: np.ndarray, places_per_value: int) -> jax.Array:
+        """Returns a sharded column, in which each value fills that many places of `candidates`."""
+
         def part(k: int) -> np.ndarray:
             places, first = self._places[k], self._spans[k][0] * self.candidates.shape[1]
             column = aligned(self.shape, self.shards.dtype)
@@ -74,7 +79,10 @@ class SlotRows:
         return self.shards.build(part)
 
     def _numbered(self, room: Room) -> tuple[list[np.ndarray], Numbering]:
-        """For each shard, each slot's place among its flattened candidates. And the reverse."""
+        """Numbers the slots by cluster.
+
+        Returns each slot's place among its shard's flattened candidates, and the reverse.
+        """
         own = [self.candidates[start:stop] for start, stop in self._spans]
         counts = np.array(
             [sum(np.bincount(x + 1, minlength=self._count + 1)[1:] for x in part.T) for part in own]
@@ -95,6 +103,7 @@ class SlotRows:
         return all_places, Numbering(slots, block_clusters, block)
 
     def _layout(self, numbering: Numbering, room: Room) -> Slots:
+        """Builds the index arrays by which the devices find an article's and a cluster's slots."""
         rows, width = self.shape[0], self.candidates.shape[1]
         mixed = [
             start + np.flatnonzero(self.candidates[start:stop, 1] >= 0)
@@ -125,13 +134,13 @@ class SlotRows:
         return self.shards.build(part)
 
     def _couple_keys(self, candidates: np.ndarray) -> np.ndarray:
-        """A number for the pair of clusters of each couple."""
+        """Returns, for every two candidates of one article, a number for their pair of clusters."""
         first, second = _couples(candidates).astype(np.int32)
         return np.minimum(first, second) * self._count + np.maximum(first, second)
 
 
 def _couples(rows: np.ndarray) -> np.ndarray:
-    """Every two entries that share a row, as [2, couples]. Rows end in -1s."""
+    """Returns every two entries that share a row, as [2, couples]. Rows end in -1s."""
     couples = []
     for later in range(1, rows.shape[1]):
         rows = rows[rows[:, later] >= 0]
@@ -140,6 +149,7 @@ def _couples(rows: np.ndarray) -> np.ndarray:
 
 
 def _padded(values: np.ndarray, shape: tuple[int, ...], fill: int) -> Any:
+    """Returns `values` in the corner of an int32 array of `shape`, which is otherwise `fill`."""
     whole = aligned(shape, np.int32)
     whole[...] = fill
     whole[tuple(map(slice, values.shape))] = values

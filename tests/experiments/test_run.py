@@ -92,7 +92,7 @@ def test_quality_reads_a_folder(run, folder):
     for rows in (flat, nested):
         assert [(row["C"], row["ARI"], row["tuned ARI"]) for row in rows] == [(2, 1, 1), (4, 1, 1)]
     assert 0.9 < cover["walk"] < 1 and cover["Leiden"] < 1
-    assert [row["NMI between seeds"] for row in seeds] == pytest.approx([1, 1])
+    assert [row["NMI between runs"] for row in seeds] == pytest.approx([1, 1])
 
 
 def test_quality_with_one_seed_leaves_out_agreement(run, folder):
