@@ -1,4 +1,4 @@
-"""How the articles of each journal, author, institution and country spread over the clusters."""
+"""How the articles of each input, journal, author and other name spread over the clusters."""
 
 from typing import NamedTuple
 
@@ -7,13 +7,16 @@ import pyarrow as pa
 import pyarrow.compute as pc
 from scipy.sparse import csr_array, diags_array
 
+from fuzzyjax.analysis import thesaurus
 from fuzzyjax.analysis.clustering import Clustering, blocks, memberships_of
+from fuzzyjax.analysis.impact import MIN_ARTICLES, normalised_citations
 from fuzzyjax.analysis.lookup import text_column
 from fuzzyjax.analysis.running import SparseSum
 from fuzzyjax.memberships import sparse_rows
 
 # The column of the articles that each kind of name comes from.
 KINDS = {
+    "input": "inputs",
     "journal": "journal",
     "author": "authors",
     "institution": "institutions",
@@ -35,12 +38,15 @@ class Profiles(NamedTuple):
       shares: Names x C, the mean membership of those articles.
       diversity: For each name, Rao-Stirling's: the sum of p_k p_l (1 - cos_kl) for its shares p,
         where cos_kl is the cosine between the columns k and l of the memberships.
+      impact: For each name, the mean of its normalised citations, or NaN if fewer than
+        `MIN_ARTICLES` articles have any. None if the input has no citation counts or no years.
     """
 
     names: pa.Array
     articles: np.ndarray
     shares: csr_array
     diversity: np.ndarray
+    impact: np.ndarray | None = None
 
 
 def profiles(result: Clustering) -> dict[str, Profiles]:
@@ -67,6 +73,8 @@ def profile_table(by_kind: dict[str, Profiles]) -> pa.Table:
             "share": ranked.data.round(8),
             "diversity": found.diversity[owners].round(8),
         }
+        if found.impact is not None:
+            columns["impact"] = pa.array(found.impact[owners].round(8), from_pandas=True)
         pieces.append(pa.table(columns))
     return pa.concat_tables(pieces)
 
@@ -74,7 +82,8 @@ def profile_table(by_kind: dict[str, Profiles]) -> pa.Table:
 def _profiles(result: Clustering, kind: str, cosines: csr_array) -> Profiles:
     listed = _commonest(result, kind)
     keys, sums = listed["key"].combine_chunks(), SparseSum((len(listed), result.num_clusters))
-    articles = np.zeros(len(listed), int)
+    articles, scores = np.zeros(len(listed), int), normalised_citations(result)
+    score_sums, num_scored = np.zeros((2, len(listed)))
     for rows in blocks(result):
         owners, names = _mentions(result, kind, rows)
         index = pc.index_in(pc.utf8_lower(names), keys).fill_null(-1).to_numpy()
@@ -83,11 +92,17 @@ def _profiles(result: Clustering, kind: str, cosines: csr_array) -> Profiles:
         mentions = csr_array(entries, shape=(len(listed), rows.stop - rows.start)).sign()
         sums.add(mentions @ memberships_of(result, rows))
         articles += np.diff(mentions.indptr)
+        if scores is not None:
+            score_sums += mentions @ np.nan_to_num(scores[rows])
+            num_scored += mentions @ np.isfinite(scores[rows])
     order = np.argsort(-articles, kind="stable")
     means = (diags_array(1 / articles, format="csr") @ sums.total())[order]
     diversity = 1 - (means @ cosines).multiply(means).sum(axis=1)
     names = listed["name"].combine_chunks().take(order)
-    return Profiles(names, articles[order], means, diversity.clip(0))
+    impact = (score_sums / np.where(num_scored >= MIN_ARTICLES, num_scored, np.nan))[order]
+    return Profiles(
+        names, articles[order], means, diversity.clip(0), None if scores is None else impact
+    )
 
 
 def _commonest(result: Clustering, kind: str) -> pa.Table:
@@ -121,6 +136,8 @@ def _mentions(result: Clustering, kind: str, rows: slice) -> tuple[np.ndarray, p
         lists = pc.split_pattern(names, "; ")
         owners, names = pc.list_parent_indices(lists).to_numpy(), lists.flatten()
     names = pc.utf8_trim_whitespace(names.fill_null(""))
+    if kind != "input":
+        names = thesaurus.replaced(names, thesaurus.of(result))
     is_placed = result.stored_unplaced.codes[rows] < 0
     kept = is_placed[owners] & (pc.binary_length(names).to_numpy() > 0)
     return owners[kept], names.filter(kept)

@@ -11,8 +11,10 @@ import pyarrow.compute as pc
 from scipy.sparse import csr_array
 
 from fuzzyjax.analysis.clustering import Clustering, blocks, is_wide, memberships_of
+from fuzzyjax.analysis.impact import normalised_citations
 from fuzzyjax.analysis.lookup import DOI, dois, names, text_column, texts
 from fuzzyjax.analysis.overview import labels_by_level, median_lead, overview
+from fuzzyjax.analysis.trends import Trends, trends
 from fuzzyjax.memberships import sparse_rows
 
 _LEAST_DECIMALS = 8
@@ -54,7 +56,7 @@ def num_membership_rows(result: Clustering) -> int:
 def cluster_table(result: Clustering) -> pa.Table:
     """One row for each cluster of each level, the coarsest level first."""
     levels = overview(result).levels
-    growth = result.options.get("placement") if "summed_from" not in result.options else None
+    placement = result.options.get("placement") if "summed_from" not in result.options else None
     rows = []
     for level, (clusters, sums) in enumerate(levels, 1):
         for k, cluster in enumerate(clusters):
@@ -72,10 +74,10 @@ def cluster_table(result: Clustering) -> pa.Table:
             if len(levels) > 1:
                 row["level"] = level
                 row["parent"] = None if cluster.parent is None else cluster.parent + 1
-            if growth:
+            if placement:
                 for name in ("before", "added"):
-                    row[name] = growth[name][k] if level == len(levels) else None
-            rows.append(row)
+                    row[name] = placement[name][k] if level == len(levels) else None
+            rows.append(row | _trend_cells(trends(result, level - 1), k))
     return pa.table({x: pa.array([row[x] for row in rows], from_pandas=True) for x in rows[0]})
 
 
@@ -95,6 +97,15 @@ def decimals(result: Clustering) -> int | None:
     """Eight, one more for each power of ten that a typical row is closer to uniform, or all."""
     lead = median_lead(result)
     return _LEAST_DECIMALS + math.floor(-math.log10(lead)) if lead > _LEAST_ROUNDED_LEAD else None
+
+
+def _trend_cells(found: Trends | None, cluster: int) -> dict[str, Any]:
+    """Returns a cluster's growth and trend, or nothing if there are not two years to compare."""
+    if found is None or len(found.years) < 2:
+        return {}
+    rates = {"growth": found.growth, "growth_low": found.low, "growth_high": found.high}
+    cells = {name: round(values[cluster], 6) for name, values in rates.items()}
+    return cells | {"trend": found.verdicts[cluster]}
 
 
 def _wide_columns(x: csr_array, digits: int | None) -> tuple[np.ndarray, dict[str, pa.Array]]:
@@ -142,7 +153,10 @@ def _article_table(result: Clustering, rows: slice, x: csr_array, digits: int | 
     if "doi" not in articles and any(dois(result.graph, first_rows)):
         is_doi = pc.match_substring_regex(columns["id"], f"^{DOI}$")
         columns["doi"] = pc.if_else(is_doi, columns["id"], None)
-    return pa.table(columns | _known_columns(articles, "doi", "authors", "journal", "cited_by"))
+    columns |= _known_columns(articles, "doi", "authors", "journal", "cited_by")
+    if (scores := normalised_citations(result)) is not None:
+        columns["normalised_citations"] = _rounded(scores[rows], digits, np.isnan(scores[rows]))
+    return pa.table(columns)
 
 
 def _known_columns(articles: pd.DataFrame, *wanted: str) -> dict[str, pa.Array]:

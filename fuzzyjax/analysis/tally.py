@@ -20,7 +20,7 @@ _NUM_BRIDGES = 20
 
 
 class Tally(NamedTuple):
-    """Sums over the placed articles. All but the sizes are of memberships after `stretch`.
+    """Sums over the placed articles. Overlaps and rankings are of memberships after `stretch`.
 
     Attributes:
       strongest: For each article, the cluster of its strongest membership, or -1 if unplaced.
@@ -31,6 +31,7 @@ class Tally(NamedTuple):
       bridges: The rows of the articles whose links best join two clusters, the best first.
       num_shared: How many articles their links share between clusters.
       years: The sum of the memberships in each cluster (columns) by year (index).
+      dated_squares: For each cluster, the sum of the squared memberships of articles with a year.
     """
 
     strongest: np.ndarray
@@ -41,6 +42,7 @@ class Tally(NamedTuple):
     bridges: np.ndarray
     num_shared: int
     years: pd.DataFrame
+    dated_squares: np.ndarray
 
 
 def tally(result: Clustering, level: int, gain: float) -> Tally:
@@ -50,16 +52,19 @@ def tally(result: Clustering, level: int, gain: float) -> Tally:
     strongest = np.empty(graph.num_nodes, np.min_scalar_type(-width - 1))
     sizes, fuzzy_sizes, num_shared = np.zeros(width, int), np.zeros(width), 0
     overlap, by_year = SparseSum((width, width)), SparseSum((len(years), width))
+    dated_squares = np.zeros(width)
     central, bridges = Ranking(width, _NUM_CENTRAL), Ranking(1, _NUM_BRIDGES)
     for block in blocks(result):
         x = summed(result, memberships_of(result, block), level)
         fuzzy_sizes += np.bincount(x.indices, x.data, width)
+        if len(years):
+            by_year.add(sparse_rows.sum_by(year_codes[block], len(years), x))
+            dated_squares += (year_codes[block] >= 0) @ sparse_rows.with_values(x, x.data**2)
         x = sparse_rows.stretch(x, gain)
         top, rows = sparse_rows.leaders(x), np.arange(block.start, block.stop)
         strongest[block], placed = top.first, top.first >= 0
         sizes += np.bincount(top.first[placed], minlength=width)
         overlap.add(sparse_rows.sum_by(top.first, width, x))
-        by_year.add(sparse_rows.sum_by(year_codes[block], len(years), x))
         # One link says little, so both rankings weigh a membership by the links behind it.
         support = np.log1p(connections(graph, block))
         if result.placed_by_text is not None:
@@ -78,6 +83,7 @@ def tally(result: Clustering, level: int, gain: float) -> Tally:
         bridges=bridges.best()[0],
         num_shared=num_shared,
         years=pd.DataFrame(year_sums, years)[year_sums.any(axis=1)],
+        dated_squares=dated_squares,
     )
 
 

@@ -16,6 +16,7 @@ _OTHERS = (
     ARCHIVE,
     "clusters.csv",
     "profiles.csv",
+    "trends.csv",
     "vosviewer.json",
     "report.html",
     "memberships.parquet",

@@ -7,11 +7,13 @@ from typing import Any
 
 from fuzzyjax.analysis import archive
 from fuzzyjax.analysis.clustering import Clustering
+from fuzzyjax.analysis.impact import normalised_citations
 from fuzzyjax.analysis.methods import methods
 from fuzzyjax.analysis.overview import overview
 from fuzzyjax.analysis.profiles import profile_table, profiles
 from fuzzyjax.analysis.summary import summarise
 from fuzzyjax.analysis.tables import cluster_table
+from fuzzyjax.analysis.trends import trend_table
 from fuzzyjax.json_values import plain
 from fuzzyjax.report import folder, table_files
 from fuzzyjax.report.article_map import article_map
@@ -29,7 +31,10 @@ def save(
         concurrent.futures.ThreadPoolExecutor() as pool,
     ):
         archived = pool.submit(archive.write, result, staging / folder.ARCHIVE)
-        overview(result)  # Everything below needs it, so it is made once, here.
+        # Both threads below need these, so they are made once, here.
+        scored = pool.submit(normalised_citations, result)
+        overview(result)
+        scored.result()
         tabled = pool.submit(table_files.write_memberships, result, staging)
         _write_small_files(result, staging, plain(source))
         archived.result()
@@ -52,3 +57,5 @@ def _write_small_files(result: Clustering, directory: Path, source: dict[str, An
         (directory / name).write_bytes(f"{text}\n".encode(errors="replace"))
     table_files.write_csv([cluster_table(result)], directory / "clusters.csv")
     table_files.write_csv([profile_table(profiled)], directory / "profiles.csv")
+    if len(by_year := trend_table(result)):
+        table_files.write_csv([by_year], directory / "trends.csv")

@@ -33,7 +33,7 @@ def test_a_loaded_result_is_the_same_and_saves_the_same_files(hostile, tmp_path)
     assert np.array_equal(loaded.history, result.history)
     pd.testing.assert_frame_equal(loaded.to_frame(), result.to_frame())
     loaded.save(tmp_path / "second")
-    names = ["clusters.csv", "memberships.csv", "profiles.csv"]
+    names = ["clusters.csv", "memberships.csv", "profiles.csv", "trends.csv"]
     names += ["report.html", "summary.json", "vosviewer.json"]
     assert {path.name for path in (tmp_path / "first").iterdir()} == {*names, "result.npz"}
     for name in names:

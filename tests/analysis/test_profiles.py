@@ -47,3 +47,13 @@ def test_without_names_the_table_is_empty(fields, make_graph, make_result):
     assert (
         make_result(make_graph(1 - np.eye(2), journal=[None, ""]), np.eye(2)).profile_frame().empty
     )
+
+
+def test_each_input_has_its_topics_and_an_article_in_both_counts_for_both(make_graph, make_result):
+    graph = make_graph(1 - np.eye(3), inputs=["a.csv", "a.csv; b.ris", "b.ris"])
+    frame = make_result(graph, np.eye(2)[[0, 0, 1]]).profile_frame()
+    assert frame[["kind", "name", "articles", "cluster", "share"]].to_numpy().tolist() == [
+        ["input", "a.csv", 2, 1, 1],
+        ["input", "b.ris", 2, 1, 0.5],
+        ["input", "b.ris", 2, 2, 0.5],
+    ]
