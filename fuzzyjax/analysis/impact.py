@@ -4,10 +4,14 @@ An article in several clusters is compared with each, by its memberships. That m
 citations a harmonic mean, as Waltman, van Eck, van Leeuwen, Visser and van Raan (2011) have it.
 """
 
+from collections.abc import Iterator
+
 import numpy as np
+from scipy.sparse import csr_array
 
 from fuzzyjax.analysis.caching import per_result
 from fuzzyjax.analysis.clustering import Clustering, blocks, memberships_of
+from fuzzyjax.analysis.running import SparseSum
 from fuzzyjax.memberships import sparse_rows
 
 # A name with fewer articles than this gets no mean, since one article would decide it.
@@ -20,8 +24,9 @@ EXPLANATION = (
 
 # A year with fewer articles than this is joined with the next such years, until they have as many.
 _PERIOD_ARTICLES = 10
-# A cluster's mean in a period leans on its mean in all periods, as if by this many more articles.
-_PRIOR_ARTICLES = 5
+# A mean is steadied by this many more average articles: a cluster's, and its mean in one period.
+_CLUSTER_PRIOR, _PERIOD_PRIOR = 1, 5
+_ROUNDS = 50
 
 
 @per_result
@@ -43,13 +48,12 @@ def normalised_citations(result: Clustering) -> np.ndarray | None:
     periods = np.full(len(known), -1, np.int32)
     periods[known] = _periods(years[known])
     scores[known] = _over_period_means(scores[known], periods[known])
+    scores[~known] = 0
+    means = _cluster_means(result, scores, periods)
+    factors = _cluster_factors(result, scores, periods, means)
+    for rows, _, parts in _parts(result, scores, periods, means):
+        scores[rows] = parts @ factors
     scores[~known] = np.nan
-    inverses = 1 / _cluster_means(result, scores, periods)
-    for rows in blocks(result):
-        x = memberships_of(result, rows)
-        parts = x.data * inverses[sparse_rows.per_entry(x, periods[rows]), x.indices]
-        scores[rows] *= sparse_rows.with_values(x, parts).sum(axis=1)
-    # Steadied means are not the articles' own, so the scores average a little off 1 until here.
     scores[known] = _over_period_means(scores[known], periods[known])
     return scores
 
@@ -73,14 +77,44 @@ def _over_period_means(values: np.ndarray, periods: np.ndarray) -> np.ndarray:
 
 
 def _cluster_means(result: Clustering, scores: np.ndarray, periods: np.ndarray) -> np.ndarray:
-    """Returns periods x C, the steadied mean of the scores, weighted by membership."""
-    shape = (periods.max() + 1, result.num_clusters)
-    sums, sizes = np.zeros(shape), np.zeros(shape)
+    """Returns periods x C, the mean score by membership, drawn towards the cluster's own mean."""
+    sums, sizes = np.zeros((2, periods.max() + 1, result.num_clusters))
     for rows in blocks(result):
         x = memberships_of(result, rows)
-        by_period = sparse_rows.indicator(periods[rows], shape[0]).T.tocsr()
+        by_period = sparse_rows.indicator(periods[rows], len(sums)).T.tocsr()
+        sums += (by_period @ _scaled(x, scores[rows])).toarray()
         sizes += (by_period @ x).toarray()
-        weighted = sparse_rows.with_values(by_period, scores[rows][by_period.indices])
-        sums += (weighted @ x).toarray()
-    overall = (sums.sum(axis=0) + _PRIOR_ARTICLES) / (sizes.sum(axis=0) + _PRIOR_ARTICLES)
-    return (sums + _PRIOR_ARTICLES * overall) / (sizes + _PRIOR_ARTICLES)
+    overall = (sums.sum(axis=0) + _CLUSTER_PRIOR) / (sizes.sum(axis=0) + _CLUSTER_PRIOR)
+    return (sums + _PERIOD_PRIOR * overall) / (sizes + _PERIOD_PRIOR)
+
+
+def _parts(
+    result: Clustering, scores: np.ndarray, periods: np.ndarray, means: np.ndarray
+) -> Iterator[tuple[slice, csr_array, csr_array]]:
+    """Yields blocks of rows, their memberships, and each membership times score over mean."""
+    for rows in blocks(result):
+        x = memberships_of(result, rows)
+        ratios = x.data / means[sparse_rows.per_entry(x, periods[rows]), x.indices]
+        yield rows, x, _scaled(sparse_rows.with_values(x, ratios), scores[rows])
+
+
+def _cluster_factors(
+    result: Clustering, scores: np.ndarray, periods: np.ndarray, means: np.ndarray
+) -> np.ndarray:
+    """Returns the weights of the clusters' `_parts` under which each cluster averages 1.
+
+    Unweighted, a much cited cluster stays above 1, as its neighbours' articles lower its means.
+    """
+    total, sizes = SparseSum((result.num_clusters,) * 2), np.zeros(result.num_clusters)
+    for rows, x, parts in _parts(result, scores, periods, means):
+        total.add(x.T @ parts)
+        sizes += (periods[rows] >= 0) @ x
+    sums, factors = total.total(), np.ones(result.num_clusters)
+    for _ in range(_ROUNDS):
+        factors *= (sizes + _CLUSTER_PRIOR) / (sums @ factors + _CLUSTER_PRIOR * factors)
+    return factors
+
+
+def _scaled(x: csr_array, factors: np.ndarray) -> csr_array:
+    """Returns each row times its factor."""
+    return sparse_rows.with_values(x, x.data * sparse_rows.per_entry(x, factors))

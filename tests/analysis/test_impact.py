@@ -19,36 +19,43 @@ def cited(make_graph, make_result):
 def corpus(size):
     """Old articles and those of the last cluster are cited far more."""
     rng = np.random.default_rng(0)
-    x, years = rng.dirichlet([0.02] * 4, size), rng.integers(2018, 2023, size)
-    counts = rng.poisson((2023 - years) * (x @ [2, 2, 3, 6]) * rng.lognormal(0, 0.8, size))
+    x, years = rng.dirichlet([0.1] * 4, size), rng.integers(2018, 2023, size)
+    counts = rng.poisson((2023 - years) * (x @ [1, 2, 3, 8]) * rng.lognormal(0, 0.8, size))
     return x, years, counts
 
 
-def oracle(x, years, counts, prior):
+def oracle(x, years, counts, prior=5):
     def per_year(values):
         return values / np.array([values[years == year].mean() for year in years])
 
-    relative, scores = per_year(counts), np.zeros(len(x))
-    overall = (relative @ x + prior) / (x.sum(axis=0) + prior)
+    relative, parts = per_year(counts), np.zeros(x.shape)
+    overall = (relative @ x + 1) / (x.sum(axis=0) + 1)
     for i, peers in enumerate(years[:, None] == years):
         means = (relative[peers] @ x[peers] + prior * overall) / (x[peers].sum(axis=0) + prior)
-        scores[i] = relative[i] * (x[i] / means).sum()
-    return per_year(scores)
+        parts[i] = relative[i] * x[i] / means
+    factors = np.linalg.solve(x.T @ parts + np.eye(x.shape[1]), x.sum(axis=0) + 1)
+    return per_year(parts @ factors)
 
 
 @pytest.mark.parametrize("block", [100, 10_000])
 def test_scores_agree_with_numpy(cited, monkeypatch, block):
     monkeypatch.setattr(clustering, "BLOCK_ENTRIES", block)
     scores = cited(*corpus(150)).to_frame()["normalised_citations"]
-    assert scores.to_numpy() == pytest.approx(oracle(*corpus(150), prior=5))
+    assert scores.to_numpy() == pytest.approx(oracle(*corpus(150)))
 
 
-def test_full_years_and_clusters_average_one_and_have_the_published_scores(cited):
+def test_full_years_and_clusters_average_one(cited):
     x, years, counts = corpus(3000)
     scores = impact.normalised_citations(cited(x, years, counts))
     assert pd.Series(scores).groupby(years).mean().to_numpy() == pytest.approx(1)
-    assert scores @ x / x.sum(axis=0) == pytest.approx(1, abs=0.08)
-    assert scores == pytest.approx(oracle(x, years, counts, prior=0), rel=0.03)
+    assert scores @ x / x.sum(axis=0) == pytest.approx(1, abs=0.01)
+
+
+def test_in_full_crisp_clusters_a_score_is_citations_over_their_mean(cited):
+    x, years, counts = corpus(3000)
+    means = pd.Series(counts).groupby([years, x.argmax(axis=1)]).transform("mean")
+    scores = impact.normalised_citations(cited(np.eye(4)[x.argmax(axis=1)], years, counts))
+    assert scores == pytest.approx(counts / means, rel=0.02)
 
 
 def test_an_article_alone_in_its_year_is_compared_with_near_years(cited):
