@@ -2,13 +2,12 @@
 
 from typing import Any
 
-from fuzzyjax.analysis.clustering import Clustering, levels_of
+from fuzzyjax.analysis.clustering import Clustering, level_widths
 
 
 def sentence(result: Clustering) -> str:
     """Returns the merges, splits and thesaurus for a methods paragraph, or "" if there are none."""
-    has_levels = len(levels_of(result)) > 1 or "summed_from" in result.options
-    steps = [_step(edit, has_levels) for edit in result.options.get("edits", [])]
+    steps = [_step(edit) for edit in result.options.get("edits", [])]
     sentences = []
     if steps:
         sentences.append(
@@ -23,10 +22,16 @@ def sentence(result: Clustering) -> str:
     return " ".join(sentences)
 
 
-def _step(edit: dict[str, Any], has_levels: bool) -> str:
+def fitted_widths(result: Clustering) -> list[int]:
+    """Returns the number of clusters at each level before any edit."""
+    edits = result.options.get("edits")
+    return edits[0]["levels_before"] if edits else level_widths(result)
+
+
+def _step(edit: dict[str, Any]) -> str:
     """Returns such as "merged clusters 2 and 5 into cluster 2"."""
     verb = {"merge": "merged", "split": "split"}[edit["action"]]
-    where = f" at level {edit['level']}" if has_levels else ""
+    where = f" at level {edit['level']}" if len(edit["levels_before"]) > 1 else ""
     return f"{verb} {_clusters(edit['clusters'])} into {_clusters(edit['into'])}{where}"
 
 

@@ -1,21 +1,27 @@
 """Puts a result's files into a folder, all of them or none."""
 
 import contextlib
+import json
 import os
 import shutil
 import tempfile
 from collections.abc import Iterator
 from pathlib import Path
+from typing import Any
 
 from fuzzyjax.errors import InputError
 
 # Arrives last and leaves first, so a folder that has it holds one whole result.
 SUMMARY = "summary.json"
 ARCHIVE = "result.npz"
-_OTHERS = (
+CLUSTERS = "clusters.csv"
+# All but the summary.
+FILES = (
     ARCHIVE,
-    "clusters.csv",
+    CLUSTERS,
+    "profiles.parquet",
     "profiles.csv",
+    "trends.parquet",
     "trends.csv",
     "vosviewer.json",
     "report.html",
@@ -35,7 +41,7 @@ def check_destination(directory: str | os.PathLike[str], overwrite: bool = False
         raise InputError(f"{nearest} is not a folder; choose another place for the result")
     if not os.access(nearest, os.W_OK | os.X_OK):
         raise InputError(f"{nearest} cannot be written to; choose another place for the result")
-    taken = [name for name in (SUMMARY, *_OTHERS) if os.path.lexists(directory / name)]
+    taken = [name for name in (SUMMARY, *FILES) if os.path.lexists(directory / name)]
     for name in taken:
         if (directory / name).is_dir():
             raise InputError(f"{directory / name} is a folder; move it or choose another place")
@@ -57,6 +63,16 @@ def whole_archive(directory: Path) -> Path:
                 "`fuzzyjax cluster` or `Result.save` wrote"
             )
     return directory / ARCHIVE
+
+
+def summary(directory: Path) -> dict[str, Any]:
+    """Returns what summary.json holds. It alone has the graph's `source` and the `checksums`."""
+    path = directory / SUMMARY
+    with contextlib.suppress(ValueError):
+        found = json.loads(path.read_text(encoding="utf-8-sig"))
+        if isinstance(found, dict) and "source" in found:
+            return found
+    raise InputError(f"{path} is damaged; copy it again, or cluster again")
 
 
 @contextlib.contextmanager
@@ -83,10 +99,10 @@ def staged(directory: Path, overwrite: bool) -> Iterator[Path]:
 
 
 def _move_in(staging: Path, directory: Path) -> None:
-    summary = (staging / SUMMARY).replace(staging / f"{SUMMARY}.moving")
-    for name in (SUMMARY, *reversed(_OTHERS)):
+    last = (staging / SUMMARY).replace(staging / f"{SUMMARY}.moving")
+    for name in (SUMMARY, *reversed(FILES)):
         (directory / name).unlink(missing_ok=True)
-    for name in _OTHERS:
+    for name in FILES:
         if (staging / name).exists():
             (staging / name).replace(directory / name)
-    summary.replace(directory / SUMMARY)
+    last.replace(directory / SUMMARY)

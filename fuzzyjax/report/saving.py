@@ -15,7 +15,7 @@ from fuzzyjax.analysis.summary import summarise
 from fuzzyjax.analysis.tables import cluster_table
 from fuzzyjax.analysis.trends import trend_table
 from fuzzyjax.json_values import plain
-from fuzzyjax.report import folder, table_files
+from fuzzyjax.report import folder, table_files, user_edits
 from fuzzyjax.report.article_map import article_map
 from fuzzyjax.report.page import report_html
 from fuzzyjax.report.vosviewer import vosviewer_json
@@ -39,23 +39,28 @@ def save(
         _write_small_files(result, staging, plain(source))
         archived.result()
         tabled.result()
+        _write_summary(result, staging, plain(source))
 
 
 def _write_small_files(result: Clustering, directory: Path, source: dict[str, Any] | None) -> None:
     drawn, profiled = article_map(result), profiles(result)
+    texts = {
+        "report.html": report_html(result, drawn, profiled, source),
+        "vosviewer.json": json.dumps(vosviewer_json(result, drawn), separators=(",", ":")),
+    }
+    for name, text in texts.items():
+        (directory / name).write_bytes(f"{text}\n".encode(errors="replace"))
+    table_files.write_csv([cluster_table(result)], directory / folder.CLUSTERS)
+    table_files.write_fullest_rows(profile_table(profiled), directory / "profiles.csv")
+    if len(by_year := trend_table(result)):
+        table_files.write_fullest_rows(by_year, directory / "trends.csv")
+
+
+def _write_summary(result: Clustering, directory: Path, source: dict[str, Any] | None) -> None:
     summary = summarise(result) | {
         "methods": methods(result, source),
         "fingerprint": result.graph.fingerprint,
         "source": source,
+        "checksums": user_edits.checksums(directory),
     }
-    texts = {
-        "report.html": report_html(result, drawn, profiled, source),
-        "vosviewer.json": json.dumps(vosviewer_json(result, drawn), separators=(",", ":")),
-        folder.SUMMARY: json.dumps(summary, indent=2),
-    }
-    for name, text in texts.items():
-        (directory / name).write_bytes(f"{text}\n".encode(errors="replace"))
-    table_files.write_csv([cluster_table(result)], directory / "clusters.csv")
-    table_files.write_csv([profile_table(profiled)], directory / "profiles.csv")
-    if len(by_year := trend_table(result)):
-        table_files.write_csv([by_year], directory / "trends.csv")
+    (directory / folder.SUMMARY).write_bytes(f"{json.dumps(summary, indent=2)}\n".encode())

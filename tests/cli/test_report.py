@@ -5,7 +5,7 @@ import pytest
 
 from fuzzyjax import load_result
 from fuzzyjax.cli.main import main
-from fuzzyjax.report import page
+from fuzzyjax.report import page, user_edits
 
 
 @pytest.fixture
@@ -47,6 +47,30 @@ def test_an_edited_cluster_table_is_taken_and_a_blank_undoes(relabel, tmp_path):
     assert load_result(tmp_path).hierarchy[1].names == ("=Reefs", "Tidal flow", "", "")
     assert relabel("cluster,label\n1,\n") == 0
     assert load_result(tmp_path).cluster_frame()["label"][2] == "coral reef"
+
+
+def test_edits_to_the_results_own_files_are_used_or_kept(relabel, tmp_path, capsys):
+    clusters, profiles = tmp_path / "clusters.csv", tmp_path / "profiles.csv"
+    clusters.write_bytes(first := clusters.read_bytes().replace(b'2,"tides"', b'2,"Tidal flow"'))
+    profiles.write_text("my notes")
+    assert relabel("cluster,label\n1,Reefs\n") == 0
+    assert load_result(tmp_path).hierarchy[1].names == ("Reefs", "Tidal flow", "", "")
+    clusters.write_text("no table")
+    assert main(["report", str(tmp_path)]) == 0
+    assert {path.name: path.read_bytes() for path in tmp_path.glob("*.edited*")} == {
+        "clusters.edited.csv": first,
+        "clusters.edited-2.csv": b"no table",
+        "profiles.edited.csv": b"my notes",
+    }
+    out, err = capsys.readouterr()
+    assert "profiles.csv is kept as" in out and "no label was taken" in err
+
+
+def test_without_checksums_every_table_is_kept(tmp_path):
+    (tmp_path / "summary.json").write_text('{"source": null}')
+    (tmp_path / "clusters.csv").write_text("perhaps edited")
+    assert "clusters.earlier.csv" in user_edits.keep_copies(tmp_path)[0]
+    assert (tmp_path / "clusters.earlier.csv").read_text() == "perhaps edited"
 
 
 def test_a_bad_table_is_named_and_changes_nothing(relabel, tmp_path, capsys):

@@ -6,6 +6,7 @@ import pandas as pd
 import pytest
 
 from fuzzyjax.analysis import clustering
+from fuzzyjax.analysis.profiles import profile_table, profiles
 from fuzzyjax.report import table_files
 
 
@@ -110,3 +111,27 @@ def test_a_long_table_in_parquet_is_the_frame(nested, tmp_path, monkeypatch):
     pd.testing.assert_frame_equal(
         written.convert_dtypes(), nested.to_frame().convert_dtypes(), check_dtype=False
     )
+
+
+@pytest.mark.parametrize("name", ["=Author", "𠮷田 太郎"])
+def test_a_cell_too_long_for_a_spreadsheet_is_shortened_and_marked(
+    make_graph, make_result, tmp_path, name
+):
+    authors = ["; ".join(f"{name} {n}" for n in range(3000)), "é" * 32_767, None]
+    result = make_result(make_graph(1 - np.eye(3), authors=authors), np.eye(3))
+    table_files.write_memberships(result, tmp_path)
+    long, *others = (row["authors"] for row in read(tmp_path / "memberships.csv"))
+    assert 32_760 < len(long.encode("utf-16-le")) / 2 <= 32_767
+    assert long.endswith("… [shortened]")
+    assert others == [authors[1], ""]
+    assert result.to_frame()["authors"][0] == authors[0]
+
+
+def test_past_a_sheets_rows_the_largest_names_stay_and_parquet_has_all(
+    nested, tmp_path, monkeypatch
+):
+    monkeypatch.setattr(table_files, "MAX_CSV_ROWS", 9)
+    table_files.write_fullest_rows(profile_table(profiles(nested)), tmp_path / "profiles.csv")
+    names = [row["name"] for row in read(tmp_path / "profiles.csv")]
+    assert names == ["Author 9"] * 4 + ["Chile"] * 3
+    assert len(pd.read_parquet(tmp_path / "profiles.parquet")) == len(nested.profile_frame())
