@@ -5,6 +5,7 @@ text. INPUT holds the earlier articles and the new ones. The earlier memberships
 numbers and labels, stay as they are. The similarity is the result's, unless a flag says otherwise.
 """
 
+import contextlib
 import json
 from collections.abc import Sequence
 from pathlib import Path
@@ -14,14 +15,14 @@ from absl import flags
 
 from fuzzyjax.analysis.overview import labels_by_level
 from fuzzyjax.cli import inputs
+from fuzzyjax.data.files.paths import locate
 from fuzzyjax.data.load import load
 from fuzzyjax.errors import InputError
+from fuzzyjax.graph import stored
 from fuzzyjax.placing.place import place
 from fuzzyjax.report import folder
 from fuzzyjax.result import Result, load_result
 
-# The options of the earlier run that hold for the new input too.
-_INHERITED = ("similarity", "text_model")
 _LISTED_CLUSTERS = 20
 
 
@@ -43,7 +44,7 @@ def run(values: flags.FlagValues, paths: Sequence[str]) -> None:
     earlier, out = Path(paths[0]).expanduser(), Path(values.out).expanduser()
     folder.check_destination(out, values.overwrite)
     result = load_result(earlier)
-    options = _inherited_options(earlier) | inputs.options(values)
+    options = _inherited_options(earlier, result, paths[1:]) | inputs.options(values)
     given = [x if x == "demo" else str(Path(x).expanduser().absolute()) for x in paths[1:]]
     source = {"inputs": given, "options": options}
     with inputs.plain_warnings():
@@ -54,13 +55,16 @@ def run(values: flags.FlagValues, paths: Sequence[str]) -> None:
         print(f"{_describe(placed)}\n\nOpen {out / 'report.html'}")
 
 
-def _inherited_options(directory: Path) -> dict[str, Any]:
-    try:
-        summary = json.loads((directory / folder.SUMMARY).read_text(encoding="utf-8"))
-        options = summary["source"]["options"]
-        return {name: options[name] for name in _INHERITED if name in options}
-    except (ValueError, KeyError, TypeError):  # A result saved from Python has no source.
+def _inherited_options(directory: Path, result: Result, given: Sequence[str]) -> dict[str, Any]:
+    """The similarity and the text model of the earlier run. A prepared graph has its own."""
+    if stored.find([locate(path) for path in given]):
         return {}
+    inherited = {"similarity": result.graph.similarity}
+    # A result that was saved from Python has no source.
+    with contextlib.suppress(OSError, ValueError, KeyError, TypeError):
+        summary = json.loads((directory / folder.SUMMARY).read_text(encoding="utf-8"))
+        inherited["text_model"] = summary["source"]["options"]["text_model"]
+    return inherited
 
 
 def _describe(result: Result) -> str:

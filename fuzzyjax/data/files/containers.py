@@ -1,5 +1,6 @@
 """Opens the paths that the user gave, and what lies inside folders, archives and workbooks."""
 
+import collections
 from collections.abc import Iterator, Sequence
 from pathlib import Path
 
@@ -12,14 +13,31 @@ def open_all(
     given: Sequence[Path], encoding: str | None, scratch: Path, note: paths.Say, warn: paths.Say
 ) -> list[File]:
     """Every file and sheet that holds data. Archives are unpacked into `scratch`."""
-    found = [File(path, encoding, warn) for path in paths.expand(given, note, warn)]
-    files = [inner for file in found for inner in _inside(file, scratch, note)]
+    names = _names(given) if len(given) > 1 else {}
+    files = []
+    for path in paths.expand(given, note, warn):
+        places = {x for form in (path.absolute(), path.resolve()) for x in (form, *form.parents)}
+        for file in _inside(File(path, encoding, warn), scratch, note):
+            file.inputs = tuple(sorted({names[place] for place in places & names.keys()}))
+            files.append(file)
     empty = [file for file in files if file.is_short and not file.head.strip()]
     if len(empty) == len(files):
         return files
     for file in empty:
         warn(f"{file.name} is empty, and was skipped")
     return [file for file in files if file not in empty]
+
+
+def _names(given: Sequence[Path]) -> dict[Path, str]:
+    """A name for each input, with as many of its folders as are needed to tell it from the rest."""
+    names: dict[Path, str] = {}
+    pending, depth = {path.resolve() for path in given}, 1
+    while pending:
+        ends = {path: Path(*path.parts[-depth:]).as_posix() for path in pending}
+        uses = collections.Counter(ends.values())
+        names |= {path: end.replace(";", ",") for path, end in ends.items() if uses[end] == 1}
+        pending, depth = pending - names.keys(), depth + 1
+    return names | {path.absolute(): names[path.resolve()] for path in given}
 
 
 def _inside(file: File, scratch: Path, note: paths.Say, depth: int = 0) -> Iterator[File]:

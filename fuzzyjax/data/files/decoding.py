@@ -37,6 +37,7 @@ class File:
     Attributes:
       name: What to call it in messages. By default, the path.
       content: The text of a workbook's sheet, which is read in place of the file at `path`.
+      inputs: The names of the user's inputs that hold the file, if there are several inputs.
       ends_in_newline: Whether the last line was complete; known when its block is yielded.
     """
 
@@ -49,6 +50,7 @@ class File:
         content: bytes | None = None,
     ) -> None:
         self.path, self.name, self.content = path, name or str(path), content
+        self.inputs: tuple[str, ...] = ()
         self.ends_in_newline = True
         self.encoding, self.warn, self._warned = encoding, warn, False
 

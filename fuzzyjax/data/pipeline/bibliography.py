@@ -8,10 +8,10 @@ import numpy as np
 import pyarrow as pa
 
 from fuzzyjax.data.pipeline import matching, merging
-from fuzzyjax.data.pipeline.merging import Article, Record
 from fuzzyjax.data.pipeline.record_index import Outcome, RecordIndex
+from fuzzyjax.data.pipeline.sameness import Article, Record
 from fuzzyjax.data.readers import publication
-from fuzzyjax.data.readers.publication import Publication
+from fuzzyjax.data.readers.publication import Origin, Publication
 from fuzzyjax.data.readers.records import FIELDS, FIELDS_FOR_CLEANING, Records
 from fuzzyjax.data.readers.references import lists
 from fuzzyjax.data.readers.references.works import Work
@@ -37,6 +37,7 @@ class Bibliography:
         self._copies: list[Record] = []
         self._strings: dict[str, int] = {}
         self._parsers: list[Callable[[str], Work]] = []
+        self._renumbered: dict[Origin, dict[int, int]] = {}
 
     def __len__(self) -> int:
         return len(self._copies)
@@ -46,13 +47,17 @@ class Bibliography:
         cited = np.array([strings.setdefault(text, len(strings)) for text in texts], np.int32)
         self._parsers += [parse] * (len(strings) - len(self._parsers))
         checksum = zlib.crc32("\n".join(texts).encode(errors="replace"))
+        origins, is_numbered = frozenset({each.origin}), "id" in each.fields
+        cites_ids = parse is lists.parse_id
         self._copies.append(
-            Record(each.database, each.fields, cited, checksum, parse is lists.parse_id)
+            Record(each.database, each.fields, origins, is_numbered, cited, checksum, cites_ids)
         )
 
     def link(self) -> Records:
         """Merges the publications, and matches their references. Nothing can be added after it."""
-        by_id, merges = merging.merge(self._copies)
+        copies, shared, renamed = merging.separate(self._copies)
+        by_id, merges = merging.merge([self._with_new_ids(copy, renamed) for copy in copies])
+        is_mixed = bool(merges) or len({copy.database for copy in copies}) > 1
         ids, articles = list(by_id), list(by_id.values())
         cited = np.concatenate([record.references for article in articles for record in article])
         lengths = [sum(len(record.references) for record in article) for article in articles]
@@ -61,7 +66,7 @@ class Bibliography:
         self._strings.clear()
         strings = matching.Strings(texts, self._parsers, np.bincount(cited, minlength=len(texts)))
         matches = matching.match(ids, RecordIndex(articles), strings)
-        if merges:
+        if is_mixed:
             citing, cited = _without_second_copies(citing, cited, matches)
         read = sum(len(copy.references) for copy in self._copies)
         outcomes = np.bincount(matches.outcomes[cited], minlength=len(Outcome)).tolist()
@@ -69,7 +74,7 @@ class Bibliography:
             "records read": len(self._copies),
             "duplicate records merged": len(self._copies) - len(ids),
             **merges,
-            **(_overlap(articles) if merges else {}),
+            **(_overlap(articles) if len(_by_database(articles)) > 1 else {}),
             "records exported without their references": sum(map(_lacks_references, articles)),
             "references read": read,
             "references of duplicate records": read - len(cited),
@@ -79,9 +84,50 @@ class Bibliography:
         return Records(
             _articles(ids, articles).append_column("cited_journals", journals),
             _references(ids, texts, citing, cited, matches),
+            origins=_origins(by_id),
             counts=counts,
-            warnings=list(_warnings(articles)),
+            warnings=[*_shared_id_warnings(shared), *_warnings(articles)],
             format=" + ".join(_by_database(articles)),
+        )
+
+    def _with_new_ids(self, copy: Record, renamed: dict[Origin, dict[str, str]]) -> Record:
+        """Makes a record that cites by id cite the new ids of the records in its own file."""
+        (origin,) = copy.origins
+        if not (copy.cites_ids and len(copy.references) and origin in renamed):
+            return copy
+        if origin not in self._renumbered:
+            self._renumbered[origin] = {
+                self._strings[old]: self._number(new, lists.parse_id)
+                for old, new in renamed[origin].items()
+                if old in self._strings
+            }
+        numbers = self._renumbered[origin]
+        cited = [numbers.get(number, number) for number in copy.references.tolist()]
+        return copy._replace(references=np.array(cited, np.int32))
+
+    def _number(self, text: str, parse: Callable[[str], Work]) -> int:
+        if text not in self._strings:
+            self._strings[text] = len(self._parsers)
+            self._parsers.append(parse)
+        return self._strings[text]
+
+
+def _origins(articles: dict[str, Article]) -> pa.Table | None:
+    pairs = {
+        (name, given)
+        for name, article in articles.items()
+        for record in article
+        for origin in record.origins
+        for given in origin.inputs
+    }
+    return pa.table(list(zip(*pairs, strict=True)), ["id", "input"]) if pairs else None
+
+
+def _shared_id_warnings(shared: list[str]) -> Iterator[str]:
+    if shared:
+        yield (
+            f"{len(shared):,} id(s), such as {shared[0]!r}, stand on different articles. These "
+            "were kept apart, each with # and a digest of its title after the id"
         )
 
 
@@ -144,7 +190,7 @@ def _warnings(articles: Sequence[Article]) -> Iterator[str]:
 def _articles(ids: list[str], articles: Sequence[Article]) -> pa.Table:
     merged = [{k: v for record in x[::-1] for k, v in record.fields.items()} for x in articles]
     columns = {"id": pa.array(ids, pa.string())}
-    for name in (*FIELDS, *FIELDS_FOR_CLEANING):
+    for name in (*FIELDS, "pmid", *FIELDS_FOR_CLEANING):
         texts = pa.array([fields.get(name) for fields in merged], pa.string())
         columns[name] = texts.cast(_TYPES.get(name, pa.string()))
     return pa.table(columns | {"retracted": columns["retracted"].fill_null(False)})

@@ -19,6 +19,7 @@ class Corpus:
       name: What to call the input in messages.
       parts: Parquet files of references, with the columns `citing`, `cited` and `weight`.
       unlinked: Ids that are articles although no reference may name them.
+      origins: Pairs of an `id` and the `input` that it came from.
       is_closed: Whether `articles` is complete, so that any other cited id is an outside work.
       is_bibliographic: Whether the references come from the records of a database.
       has_spellings: Whether the table `spellings` replaces some ids in the references.
@@ -26,10 +27,11 @@ class Corpus:
     """
 
     def __init__(self, workspace: Workspace) -> None:
-        self.options, self.folder, self.db = workspace
+        self.options, self.folder, self.db, _ = workspace
         self.name, self.format = "the input", ""
         self.parts: list[Path] = []
         self.unlinked: list[pa.ChunkedArray] = []
+        self.origins: list[pa.Table] = []
         self.num_files = self.num_references = self.numbered = 0
         self.has_articles = self.is_closed = self.is_weighted = False
         self.is_bibliographic = self.has_spellings = False
@@ -47,6 +49,8 @@ class Corpus:
         self.is_directed &= records.is_directed
         self.numbered = max(self.numbered, records.numbered)
         self.format = records.format or self.format
+        if records.origins:
+            self.origins.append(records.origins)
         if records.unlinked:
             self.unlinked.append(records.unlinked.cast(pa.string()))
         if records.references:

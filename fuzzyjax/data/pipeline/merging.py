@@ -1,64 +1,98 @@
-"""Merges the records of one article, within a database and across databases, in any order."""
+"""Merges the records of one article, within a file and across files, in any order."""
 
 import collections
 import hashlib
 import re
-from collections.abc import Callable, Sequence
+from collections.abc import Sequence
 from typing import NamedTuple
 
 import numpy as np
 
-from fuzzyjax.data.readers.publication import DATABASES, SCOPUS, WOS
-from fuzzyjax.data.readers.references.works import MARKUP, canonical_id, split_name, squash
+from fuzzyjax.data.pipeline import sameness
+from fuzzyjax.data.pipeline.sameness import Article, Fields, Record, title_key
+from fuzzyjax.data.readers.publication import DATABASES, OTHER, SCOPUS, WOS, Origin
+from fuzzyjax.data.readers.references.works import canonical_id, squash
 
 _ACCESSION_PREFIX = re.compile(r"^(?:WOS|ISI):")
-_TRANSLATION = re.compile(r"(?<=\S);? \[[^\[\]]{10,}\]\.?$")
 _DIGEST_LETTERS = 12
-# A shorter title, such as "Editorial", also needs the same first author.
-_DISTINCT_TITLE_LETTERS = 25
+# A file that has one id on more titles than this uses it as a placeholder, however alike they are.
+_MOST_SPELLINGS = 2
 
 
-class Record(NamedTuple):
-    """A publication whose references are numbers, in a list of the distinct reference strings.
+class Separation(NamedTuple):
+    """The records, of which those that shared an id with another article have a new one.
 
     Attributes:
-      checksum: Of the references, to choose between copies whatever their order.
-      cites_ids: Whether the references are ids, so that two lists can be joined exactly.
+      shared: The ids that stood on different articles.
+      renamed: For each file, the new form of each such id that names just one of its records.
     """
 
-    database: str
-    fields: dict[str, str]
-    references: np.ndarray
-    checksum: int
-    cites_ids: bool
+    copies: list[Record]
+    shared: list[str]
+    renamed: dict[Origin, dict[str, str]]
 
 
-# An article's record in each database that has it, in the order of `DATABASES`.
-Article = list[Record]
+def separate(copies: Sequence[Record]) -> Separation:
+    """Adds a digest of the title to each id that stands on different articles."""
+    rows_by_id = collections.defaultdict(list)
+    for row, copy in enumerate(copies):
+        if copy.is_numbered:
+            rows_by_id[copy.database, _standard_id(copy)].append(row)
+    found = Separation(list(copies), [], collections.defaultdict(dict))
+    for rows in rows_by_id.values():
+        if len(rows) == 1 or _is_one_article(group := [copies[row] for row in rows]):
+            continue
+        found.shared.append(min(copy.fields["id"] for copy in group))
+        uses = collections.Counter(origin for copy in group for origin in copy.origins)
+        for row, copy in zip(rows, group, strict=True):
+            old = copy.fields["id"]
+            new = f"{old}#{_digest(title_key(copy.fields) or copy.fields.get('doi', ''))}"
+            found.copies[row] = copy._replace(fields=copy.fields | {"id": new})
+            for origin in (origin for origin in copy.origins if uses[origin] == 1):
+                found.renamed[origin][old] = new
+    found.shared.sort()
+    return found
 
 
 def merge(copies: Sequence[Record]) -> tuple[dict[str, Article], dict[str, int]]:
-    """The articles by id, and how many records of different databases were merged by each rule."""
+    """Returns the articles by id, and how many records each rule but the id has merged."""
     articles: list[Article] = []
     for database in DATABASES:
         groups = _copies_by_id([copy for copy in copies if copy.database == database])
         articles += [[_fullest(name, groups[name])] for name in sorted(groups)]
-    counts: dict[str, int] = {}
-    if len({copy.database for copy in copies}) > 1:
-        for rule, names in _RULES:
-            before, articles = len(articles), _joined(articles, names)
-            what = f"records merged across databases by {rule}"
-            counts[what] = counts.get(what, 0) + before - len(articles)
-    by_id: dict[str, Article] = {}
-    for article in articles:
-        name = article[0].fields["id"]
-        by_id[f"{name} ({article[0].database})" if name in by_id else name] = article
-    return dict(sorted(by_id.items())), counts
+    counts: collections.Counter[str] = collections.Counter()
+    scopes = {scope for (record,) in articles for scope in record.scopes}
+    if len(scopes) > 1 or not all(record.is_numbered for (record,) in articles):
+        across = " across databases" if len({copy.database for copy in copies}) > 1 else ""
+        for rule in sameness.RULES:
+            before, articles = len(articles), sameness.joined(articles, rule)
+            counts[f"records merged{across} by {rule.name}"] += before - len(articles)
+    return _by_id(articles), dict(+counts)
 
 
-def title_key(fields: dict[str, str]) -> str:
-    """The letters of a title, without markup and without a translation in brackets at its end."""
-    return squash(_TRANSLATION.sub("", MARKUP.sub("", fields.get("title", ""))))
+def _standard_id(copy: Record) -> str:
+    name = copy.fields["id"]
+    if copy.database in (WOS, SCOPUS):
+        return _ACCESSION_PREFIX.sub("", name.upper())
+    return canonical_id(name)
+
+
+def _is_one_article(copies: Sequence[Record]) -> bool:
+    """Whether records with the same id are copies of one article."""
+    titles = collections.defaultdict(set)
+    for copy in copies:
+        if title := title_key(copy.fields):
+            titles[copy.origins].add(title)
+    most = max(map(len, titles.values()), default=0)
+    is_trusted = most <= 1 and copies[0].database != OTHER
+    first = max((x.fields for x in copies), key=lambda x: ("title" in x, sorted(x.items())))
+    return most <= _MOST_SPELLINGS and all(
+        sameness.may_share_id(first, copy.fields, is_trusted) for copy in copies
+    )
+
+
+def _digest(text: str) -> str:
+    return hashlib.sha256(text.encode()).hexdigest()[:_DIGEST_LETTERS]
 
 
 def _copies_by_id(copies: list[Record]) -> dict[str, list[Record]]:
@@ -66,12 +100,10 @@ def _copies_by_id(copies: list[Record]) -> dict[str, list[Record]]:
     numbered = collections.defaultdict(list)
     others = collections.defaultdict(list)
     for copy in copies:
-        if not (name := copy.fields.get("id")):
-            others[_description(copy.fields)].append(copy)
-        elif copy.database in (WOS, SCOPUS):
-            numbered[_ACCESSION_PREFIX.sub("", name.upper())].append(copy)
+        if copy.is_numbered:
+            numbered[_standard_id(copy)].append(copy)
         else:
-            numbered[canonical_id(name)].append(copy)
+            others[_description(copy.fields)].append(copy)
     groups = {max(copy.fields["id"] for copy in group): group for group in numbered.values()}
     for key in sorted(groups) if others else ():
         for description in sorted({_description(copy.fields) for copy in groups[key]}):
@@ -79,89 +111,46 @@ def _copies_by_id(copies: list[Record]) -> dict[str, list[Record]]:
     # One DOI can stand on several works, such as the abstracts of a meeting.
     uses = collections.Counter(doi for doi, _ in others)
     for (doi, text), group in others.items():
-        digest = hashlib.sha256(f"{doi} {text}".encode()).hexdigest()[:_DIGEST_LETTERS]
         unique = doi and uses[doi] == 1 and doi not in groups
-        groups[doi if unique else f"{doi or 'record'}#{digest}"] = group
+        groups[doi if unique else f"{doi or 'record'}#{_digest(f'{doi} {text}')}"] = group
     return groups
 
 
-def _description(fields: dict[str, str]) -> tuple[str, str]:
-    """What identifies a record that has no id."""
+def _description(fields: Fields) -> tuple[str, str]:
+    """The DOI and the other words that identify a record without an id."""
     doi = fields.get("doi", "")
     names = ("title",) if doi else ("title", "authors", "year", "volume", "page", "doi")
-    return doi, "|".join(squash(fields.get(name, "")) for name in names)
+    extra = () if doi or "title" in fields else ("key", "pmid", "journal", "abstract")
+    return doi, "|".join(squash(fields.get(name, "")) for name in (*names, *extra))
 
 
 def _fullest(name: str, copies: list[Record]) -> Record:
     """The fullest copy under the id `name`, with what it lacks taken from the others."""
-    if len(copies) > 1:
-        copies = sorted(
-            copies,
-            key=lambda x: (len(x.references), len(x.fields), sorted(x.fields.items()), x.checksum),
-        )
+    if len(copies) == 1:
+        return copies[0]._replace(fields=copies[0].fields | {"id": name})
+    copies = sorted(
+        copies,
+        key=lambda x: (len(x.references), len(x.fields), sorted(x.fields.items()), x.checksum),
+    )
     best = copies[-1]
-    fields = {field: text for copy in copies for field, text in copy.fields.items()}
-    if len(copies) > 1 and best.cites_ids:
+    if best.cites_ids:
         lists = [copy.references for copy in copies if copy.cites_ids]
         best = best._replace(references=np.unique(np.concatenate(lists)))
-    return best._replace(fields=fields | {"id": name})
+    return best._replace(
+        fields={field: x for copy in copies for field, x in copy.fields.items()} | {"id": name},
+        origins=frozenset(origin for copy in copies for origin in copy.origins),
+        is_numbered=any(copy.is_numbered for copy in copies),
+    )
 
 
-def _by_doi(fields: dict[str, str]) -> str:
-    return fields.get("doi", "")
-
-
-def _by_doi_and_title(fields: dict[str, str]) -> str:
-    return f"{fields['doi']} {title_key(fields)}" if "doi" in fields else ""
-
-
-def _by_pmid(fields: dict[str, str]) -> str:
-    return fields.get("pmid", "")
-
-
-def _by_title(fields: dict[str, str]) -> str:
-    title = title_key(fields)
-    if not (title and "year" in fields):
-        return ""
-    if len(title) < _DISTINCT_TITLE_LETTERS:
-        title += " " + split_name(fields.get("authors", "").partition(";")[0])[0]
-    return f"{fields['year']} {title}"
-
-
-def _by_title_and_page(fields: dict[str, str]) -> str:
-    return _by_title(fields) and f"{_by_title(fields)} {fields.get('volume')} {fields.get('page')}"
-
-
-# A name that several records of one database share is tried again, with more detail.
-_RULES = (
-    ("DOI", _by_doi),
-    ("DOI", _by_doi_and_title),
-    ("PubMed id", _by_pmid),
-    ("title and year", _by_title),
-    ("title and year", _by_title_and_page),
-)
-
-
-def _joined(articles: list[Article], name_of: Callable[[dict[str, str]], str]) -> list[Article]:
-    """Joins the articles that have the same name, unless a database holds two of them.
-
-    Two with the same DOI and title are one, if another database knows only one such record.
-    """
-    named = collections.defaultdict(list)
+def _by_id(articles: Sequence[Article]) -> dict[str, Article]:
+    """Each article under its first record's id. Without one, a DOI that it alone has will do."""
+    uses = collections.Counter(article[0].fields.get("doi") for article in articles)
+    by_id: dict[str, Article] = {}
     for article in articles:
-        for name in {name_of(record.fields) for record in article} - {""}:
-            named[name].append(article)
-    for name in sorted(named):
-        group = [article for article in named[name] if article]
-        records = [record for article in group for record in article]
-        if len(group) > 1 and _can_be_one(records, may_repeat=name_of is _by_doi_and_title):
-            for article in group:
-                article.clear()
-            group[0] += sorted(records, key=lambda record: DATABASES.index(record.database))
-    return [article for article in articles if article]
-
-
-def _can_be_one(records: Sequence[Record], may_repeat: bool) -> bool:
-    uses = collections.Counter(record.database for record in records).values()
-    dois = {record.fields["doi"] for record in records if "doi" in record.fields}
-    return (min(uses) if may_repeat else max(uses)) == 1 and len(dois) <= 1
+        first = article[0]
+        name, doi = first.fields["id"], first.fields.get("doi")
+        if doi and uses[doi] == 1 and not first.is_numbered and doi not in by_id:
+            name = doi
+        by_id[f"{name} ({first.database})" if name in by_id else name] = article
+    return dict(sorted(by_id.items()))

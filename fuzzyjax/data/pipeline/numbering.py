@@ -10,14 +10,14 @@ import pyarrow.parquet as pq
 from fuzzyjax.data.files.database import batches, scalar
 from fuzzyjax.data.files.tables import as_integers
 from fuzzyjax.data.options import memory_bytes
-from fuzzyjax.data.pipeline import spellings
+from fuzzyjax.data.pipeline import origins, spellings
 from fuzzyjax.data.pipeline.corpus import Corpus
 from fuzzyjax.data.readers import countries
 from fuzzyjax.data.readers.records import FIELDS
 from fuzzyjax.errors import InputError
 
 MAX_ARTICLES = 2**31 - 1
-_KEPT = (*FIELDS, "cited_journals")
+_KEPT = (*FIELDS, "pmid", "cited_journals", "inputs")
 _BARE_DOI = r"nullif(regexp_extract(lower(doi), '10\.\d{4,9}/\S+'), '') AS doi"
 _BATCH = 1 << 20
 _ARTICLES_PER_BATCH = 1 << 16
@@ -98,11 +98,16 @@ def _split(ids: np.ndarray) -> Iterator[tuple[slice, np.ndarray, np.ndarray]]:
 
 def complete(corpus: Corpus) -> Ranks | None:
     """Makes every end of a reference an article, unless the input lists all of its articles."""
-    if corpus.is_closed:
-        return None
-    ranks = _ranks(corpus)
-    if ranks is not None and not corpus.has_articles:
-        return ranks
+    ranks = None if corpus.is_closed else _ranks(corpus)
+    if not corpus.is_closed and (ranks is None or corpus.has_articles or corpus.origins):
+        _list_ends(corpus, ranks)
+    if corpus.origins:
+        origins.join(corpus)
+    return ranks
+
+
+def _list_ends(corpus: Corpus, ranks: Ranks | None) -> None:
+    """Adds the ends of the references to the table `articles`."""
     db = corpus.db
     if ranks is None:
         spellings.list_ends(corpus)
@@ -116,7 +121,6 @@ def complete(corpus: Corpus) -> Ranks | None:
     else:
         db.execute("ALTER TABLE ends RENAME TO articles")
     corpus.has_articles = True
-    return ranks
 
 
 def number(corpus: Corpus, ranks: Ranks | None, rule: str | None, tell_outside: bool) -> Numbering:

@@ -15,7 +15,7 @@ import pyarrow as pa
 from fuzzyjax.data import matrix
 from fuzzyjax.data.files import containers, database, tables
 from fuzzyjax.data.options import Options, memory_bytes
-from fuzzyjax.data.pipeline import build, metadata
+from fuzzyjax.data.pipeline import build, metadata, origins
 from fuzzyjax.data.pipeline.bibliography import Bibliography
 from fuzzyjax.data.pipeline.corpus import Corpus
 from fuzzyjax.data.readers import (
@@ -97,13 +97,15 @@ def _read_frame(frame: pd.DataFrame, corpus: Corpus) -> None:
 
 def _read_files(given: list[Path], workspace: Workspace, corpus: Corpus) -> None:
     corpus.name = str(given[0]) + (" (with the other inputs)" if len(given) > 1 else "")
-    options, scratch, _ = workspace
+    options, scratch = workspace.options, workspace.folder
     note, warn = corpus.notes.append, corpus.warnings.append
     files = containers.open_all(given, options.get("encoding"), scratch, note, warn)
     found = formats.group(files, options)
     corpus.num_files, corpus.format = len(files), next(iter(found)).name
     corpus.is_bibliographic = any(kind.is_bibliographic for kind in found)
     listed = found.pop(formats.ARTICLES, [])
+    read = [source.file for sources in found.values() for source in sources]
+    workspace = workspace._replace(tracks_inputs=origins.are_wanted(read, corpus))
     _add_all(_run_readers(found, workspace), corpus)
     if listed:
         rows = _metadata_of(articles.read(listed, workspace), corpus)

@@ -4,13 +4,11 @@ import collections
 import enum
 from collections.abc import Iterator, Sequence
 
-from fuzzyjax.data.pipeline.merging import Article, Record, title_key
+from fuzzyjax.data.pipeline.sameness import Article, Record, title_key
 from fuzzyjax.data.readers import publication
 from fuzzyjax.data.readers.references import works
 from fuzzyjax.data.readers.references.works import Work
 
-# These write "Nees Jan van Eck", and the others "van Eck, NJ" or "van Eck N.J.".
-_GIVEN_NAME_FIRST = (publication.OPENALEX, publication.LENS, publication.ICITE)
 # A title this long, if only one record has it, allows for an error in the author or the year.
 _LONG_TITLE_LETTERS = 30
 _MAX_YEARS_IN_PRESS = 3
@@ -158,7 +156,7 @@ def _spellings(record: Record) -> list[str]:
     """The first author, surname first. Web of Science can cite "van Eck, N" as "van EN"."""
     author = record.fields.get("authors", "").partition(";")[0]
     words = author.split()
-    if record.database in _GIVEN_NAME_FIRST and "," not in author and len(words) > 1:
+    if record.database in publication.GIVEN_NAME_FIRST and "," not in author and len(words) > 1:
         start = len(words) - 1
         while start > 1 and words[start - 1].lower() in works.PARTICLES:
             start -= 1

@@ -48,7 +48,7 @@ def recognises(file: File) -> bool:
 def read(sources: Sequence[Source], _: Workspace) -> Iterator[Publication]:
     for file, _table in sources:
         entries = (entry for chunk in _chunks(file) for entry in _entries(*chunk))
-        yield from publication.at_least_one(file.name, (_publication(*x) for x in entries))
+        yield from publication.at_least_one(file, (_publication(*x) for x in entries))
 
 
 def _chunks(file: File) -> Iterator[tuple[str, str]]:

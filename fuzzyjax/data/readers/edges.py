@@ -13,7 +13,7 @@ from fuzzyjax.data.files.layout import plain
 from fuzzyjax.data.files.tables import Place, Table, as_integers
 from fuzzyjax.data.options import Options
 from fuzzyjax.data.readers import edge_columns, gph
-from fuzzyjax.data.readers.records import Records, Source, Workspace
+from fuzzyjax.data.readers.records import Records, Source, Workspace, origins
 from fuzzyjax.data.readers.references.works import PLACEHOLDER
 from fuzzyjax.errors import InputError
 
@@ -39,6 +39,8 @@ def read(sources: Sequence[Source], workspace: Workspace) -> Iterator[Records]:
         for records in parts:
             found += len(records.references or ())
             yield records
+            if workspace.tracks_inputs and records.references:
+                yield from (origins(x, file.inputs) for x in records.references.columns[:2])
         # SNAP's comments give the number of edges, which is all that can reveal a cut.
         stated = re.search(r"(?im)^#\s*Nodes:\s*\d+\s+Edges:\s*(\d{1,18})", file.head)
         if stated and found < int(stated[1]):

@@ -45,7 +45,7 @@ def is_table(table: tables.Table, options: Options) -> bool:
 def read(sources: Sequence[Source], _: Workspace) -> Iterator[Publication]:
     for file, table in sources:
         found = read_table(table) if table else itertools.starmap(_publication, _text_rows(file))
-        yield from publication.at_least_one(file.name, found)
+        yield from publication.at_least_one(file, found)
 
 
 def read_table(table: tables.Table) -> Iterator[Publication]:

@@ -68,7 +68,7 @@ def read(sources: Sequence[Source], workspace: Workspace) -> Iterator[Records]:
             f"{sources[0][0].name} {what}, and holds no works itself; give the snapshot's folder, "
             "with the parts downloaded into it"
         )
-    options, _, db = workspace
+    options, db = workspace.options, workspace.db
     _read_changes(changes, db)
     is_small = sum(file.path.stat().st_size for file, _ in parts) <= SMALL_INPUT
     uses_text = "text_model" in options or "text" in str(options.get("similarity")).lower()
@@ -87,6 +87,8 @@ def read(sources: Sequence[Source], workspace: Workspace) -> Iterator[Records]:
         yield Records(warnings=[f"{parts[0].file.name}: {fault}; `fuzzyjax fetch` saves them all"])
     yield from _articles(is_small or uses_text, db)
     yield from _references(db)
+    if workspace.tracks_inputs:
+        yield from _origins(scanner.files, db)
     for path in scanner.staged:
         path.unlink()
 
@@ -189,6 +191,14 @@ def _articles(with_abstracts: bool, db: Database) -> Iterator[Records]:
             abstracts = pc.coalesce(batch["abstract"], pa.array(texts, pa.string()))
             table = pa.table(batch).drop_columns(["abstract", "inverted", "has_abstract"])
             yield Records(table.append_column("abstract", abstracts))
+
+
+def _origins(files: Sequence[File], db: Database) -> Iterator[Records]:
+    pairs = [(number, name) for number, file in enumerate(files) for name in file.inputs]
+    db.register("inputs", pa.table(list(zip(*pairs, strict=True)), ["file", "input"]))
+    query = """SELECT DISTINCT w.id, input FROM records r JOIN inputs USING (file)
+        JOIN (SELECT key, id FROM works) w USING (key)"""
+    yield from (Records(origins=pa.table(batch)) for batch in batches(db.sql(query), 1 << 20))
 
 
 def _references(db: Database) -> Iterator[Records]:

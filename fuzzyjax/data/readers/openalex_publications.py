@@ -15,6 +15,7 @@ def convert(parts: Iterable[Records | Publication]) -> Iterator[Records | Public
     """What `openalex.read` yields, with its articles and references turned into publications."""
     works: list[dict] = []
     cited = collections.defaultdict(list)
+    inputs = collections.defaultdict(list)
     for records in parts:
         assert isinstance(records, Records)
         if (articles := records.articles) is not None:
@@ -24,11 +25,14 @@ def convert(parts: Iterable[Records | Publication]) -> Iterator[Records | Public
                 *(records.references[x].to_pylist() for x in ("citing", "cited")), strict=True
             ):
                 cited[citing].append(f"W{work}")
+        for pair in records.origins.to_pylist() if records.origins else ():
+            inputs[pair["id"]].append(pair["input"])
         # The publications are counted again when they are merged.
         counts = {what: n for what, n in records.counts.items() if not what.endswith(" read")}
-        yield records._replace(articles=None, references=None, counts=counts)
+        yield records._replace(articles=None, references=None, origins=None, counts=counts)
     for work in works:
         known = ((name, work.get(name)) for name in columns.EXPORT_NAMES)
         fields = {name: str(value) for name, value in known if value is not None}
         references = References(sorted(cited[work["key"]]), parse_id)
-        yield publication.make(publication.OPENALEX, fields, work["id"], references)
+        found = publication.make(publication.OPENALEX, fields, work["id"], references)
+        yield found._replace(origin=publication.Origin(inputs=tuple(sorted(inputs[work["id"]]))))

@@ -33,14 +33,16 @@ class Scanner:
 
     Attributes:
       found: The number of records in each file.
+      files: The files, in the order in which the column `file` numbers them.
       stated: The largest number of works that a page of the API gave for its query.
     """
 
     def __init__(self, workspace: Workspace, keep_abstracts: bool) -> None:
         self.staged: list[Path] = []
         self.found: dict[Path, int] = {}
+        self.files: list[File] = []
         self.stated = 0
-        self._options, self._folder, self._db = workspace
+        self._options, self._folder, self._db, _ = workspace
         self._keep_abstracts = keep_abstracts
 
     def json_lines(self, files: Sequence[File]) -> None:
@@ -112,7 +114,8 @@ class Scanner:
         # Abstracts are most of a snapshot, so they are only looked at if that was asked for.
         is_required = "abstract" in (setting(self._options, "require") or ())
         has_abstract = "abstract <> '' OR contains(inverted, '[')" if is_required else "false"
-        self._db.execute(f"""COPY (SELECT {KEY.format("id")} AS key, id, file, updated,
+        self._db.execute(f"""COPY (SELECT {KEY.format("id")} AS key, id, updated,
+                file::BIGINT + {len(self.files)} AS file,
                 [{partitions}][file::BIGINT + 1] AS partition,
                 {", ".join(f"nullif({name}, '') AS {name}" for name in TEXTS)},
                 coalesce(try_cast(year AS SMALLINT), {columns.typed("year")}) AS year,
@@ -123,7 +126,7 @@ class Scanner:
             FROM (SELECT file, {", ".join(f"{x} AS {name}" for name, x in fields.items())}
                 FROM {source})
             ) TO {sql_text(str(target))} (FORMAT parquet, ROW_GROUP_SIZE 30720)""")
-        counts = self._db.execute(f"""SELECT file, count(*), count(key),
+        counts = self._db.execute(f"""SELECT file - {len(self.files)}, count(*), count(key),
             min(id) FILTER (key IS NULL)
             FROM read_parquet({sql_paths([target])}, hive_partitioning = false) GROUP BY 1""")
         rows = counts.fetchall()
@@ -136,6 +139,7 @@ class Scanner:
         for file, records, _, _ in rows:
             self.found[files[file].path] = self.found.get(files[file].path, 0) + records
         self.staged.append(target)
+        self.files += files
 
 
 def _unreadable(file: File, error: Exception) -> InputError:

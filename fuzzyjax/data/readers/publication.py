@@ -5,6 +5,7 @@ import unicodedata
 from collections.abc import Iterable, Iterator, Mapping
 from typing import NamedTuple
 
+from fuzzyjax.data.files.decoding import File
 from fuzzyjax.data.readers import addresses, columns
 from fuzzyjax.data.readers.references.lists import References, parse_id
 from fuzzyjax.data.readers.references.works import find_dois
@@ -14,6 +15,8 @@ WOS, SCOPUS, OPENALEX, PUBMED = "Web of Science", "Scopus", "OpenAlex", "PubMed"
 LENS, DIMENSIONS, ICITE, OTHER = "Lens", "Dimensions", "iCite", "table of articles"
 # An article that is in several databases takes its id and its fields from the first of them.
 DATABASES = (WOS, SCOPUS, OPENALEX, DIMENSIONS, LENS, PUBMED, ICITE, OTHER)
+# These write "Nees Jan van Eck", and the others "van Eck, NJ" or "van Eck N.J.".
+GIVEN_NAME_FIRST = (OPENALEX, LENS, ICITE)
 NO_REFERENCES = References([], parse_id)
 _REMEDIES = {
     WOS: 'In Web of Science, export plain text with "Full Record and Cited References".',
@@ -39,6 +42,13 @@ _AFTER_INITIALS = re.compile(r"(?<=\.), (?![JS]r\.|II)(?=[^\s,.]{2})")
 _PLACEHOLDERS = {"[no author name available]", "[no abstract available]"}
 
 
+class Origin(NamedTuple):
+    """The file that a record came from, and the names of the user's inputs that hold that file."""
+
+    file: str = ""
+    inputs: tuple[str, ...] = ()
+
+
 class Publication(NamedTuple):
     """A record whose references are still text. The pipeline merges such records, and links them.
 
@@ -50,6 +60,7 @@ class Publication(NamedTuple):
     database: str
     fields: dict[str, str]
     references: References = NO_REFERENCES
+    origin: Origin = Origin()
 
 
 def remedy(database: str) -> str:
@@ -101,14 +112,14 @@ def make(
     return Publication(database, kept, references._replace(texts=[*filter(None, references.texts)]))
 
 
-def at_least_one(name: str, publications: Iterable[Publication]) -> Iterator[Publication]:
-    """The publications of the file `name`, which is refused if it has none."""
+def at_least_one(file: File, publications: Iterable[Publication]) -> Iterator[Publication]:
+    """The publications of a file, which is refused if it has none."""
     is_empty = True
     for each in publications:
         is_empty = False
-        yield each
+        yield each._replace(origin=Origin(file.name, file.inputs))
     if is_empty:
-        raise InputError(f"{name}: the export holds no records. Export them again.")
+        raise InputError(f"{file.name}: the export holds no records. Export them again.")
 
 
 def _one_line(text: str) -> str:

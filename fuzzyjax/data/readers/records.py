@@ -30,11 +30,16 @@ class Source(NamedTuple):
 
 
 class Workspace(NamedTuple):
-    """The user's options, and a folder and a database for a reader's intermediate results."""
+    """The user's options, and a folder and a database for a reader's intermediate results.
+
+    Attributes:
+      tracks_inputs: Whether to yield the `origins` of the articles.
+    """
 
     options: Options
     folder: Path
     db: Database
+    tracks_inputs: bool = False
 
 
 class Records(NamedTuple):
@@ -47,6 +52,7 @@ class Records(NamedTuple):
       references: The columns `citing` and `cited`, and the number `weight` if weighted.
       unlinked: Ids that are articles although no reference may name them.
       metadata: The column `id` and any fields, all as text, to be joined to the articles.
+      origins: The columns `id` and `input`, where the workspace tracks the inputs.
       counts: What the reader merged, matched or dropped, by a phrase that users can read.
       notes: The choices that it made.
       is_directed: Whether the input says which end of a link is the citing one.
@@ -58,9 +64,17 @@ class Records(NamedTuple):
     references: pa.Table | None = None
     unlinked: pa.ChunkedArray | None = None
     metadata: pa.Table | None = None
+    origins: pa.Table | None = None
     counts: Mapping[str, int] = {}
     notes: Sequence[str] = ()
     warnings: Sequence[str] = ()
     is_directed: bool = True
     numbered: int = 0
     format: str | None = None
+
+
+def origins(ids: pa.ChunkedArray, inputs: Sequence[str]) -> Records:
+    """Says that the articles with these ids came from each of `inputs`."""
+    distinct = ids.unique().cast(pa.string())
+    pairs = [pa.table({"id": distinct, "input": pa.repeat(x, len(distinct))}) for x in inputs]
+    return Records(origins=pa.concat_tables(pairs))

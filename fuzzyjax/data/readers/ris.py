@@ -43,7 +43,7 @@ def recognises(file: File) -> bool:
 
 def read(sources: Sequence[Source], _: Workspace) -> Iterator[Publication]:
     for file, _table in sources:
-        yield from publication.at_least_one(file.name, (_publication(*x) for x in _entries(file)))
+        yield from publication.at_least_one(file, (_publication(*x) for x in _entries(file)))
 
 
 def _entries(file: File) -> Iterator[tuple[str, dict[str, list[str]]]]:

@@ -33,7 +33,7 @@ def recognises(file: File) -> bool:
 def read(sources: Sequence[Source], _: Workspace) -> Iterator[Publication]:
     for file, _table in sources:
         entries = _entries(file.name, enumerate(file.lines(), 1))
-        yield from publication.at_least_one(file.name, (_publication(file, *x) for x in entries))
+        yield from publication.at_least_one(file, (_publication(file, *x) for x in entries))
 
 
 def _publication(file: File, line: int, tags: dict[str, list[str]], imitation: bool) -> Publication:
