@@ -48,3 +48,8 @@ def test_the_api_page_names_all_that_is_public():
     text = (ROOT / "docs/api.md").read_text("utf-8")
     for name in set(fuzzyjax.__all__) - {"__version__"}:
         assert getattr(fuzzyjax, name) and f"`{name}" in text
+
+
+def test_the_citation_file_and_the_docs_have_this_version():
+    assert f"\nversion: {fuzzyjax.__version__}\n" in (ROOT / "CITATION.cff").read_text("utf-8")
+    assert f"| {fuzzyjax.__version__} |" in (ROOT / "docs/api.md").read_text("utf-8")

@@ -6,12 +6,14 @@ from typing import NamedTuple
 import numpy as np
 
 from fuzzyjax.analysis.clustering import Clustering, levels_of, memberships_of, summed
-from fuzzyjax.analysis.lookup import names, shorten, texts
+from fuzzyjax.analysis.lookup import names, shorten
 from fuzzyjax.analysis.spelling import usual_spellings
 from fuzzyjax.analysis.tally import Tally, sample
 from fuzzyjax.analysis.terms import Terms, distinctive_terms
 from fuzzyjax.graph.graph import Graph
 from fuzzyjax.memberships import sparse_rows
+from fuzzyjax.text import cleaning, languages
+from fuzzyjax.text.generic_words import GENERIC_WORDS
 
 _TEXT_SAMPLE = 15_000
 _TEXTS_PER_CLUSTER = 40
@@ -74,15 +76,20 @@ def _terms(result: Clustering, level: int, sums: Tally, gain: float) -> list[Ter
         return [Terms([], False)] * width
     limit = max(_TEXT_SAMPLE, 3 * _TEXTS_PER_CLUSTER * width // 2)
     rows = sample(sums.strongest, limit, _TEXTS_PER_CLUSTER)
-    titles = np.array(_without_author_codes(texts(graph, rows, "title")), object)
-    titles[titles == ""] = texts(graph, rows[titles == ""], "abstract")
-    fields = [titles.tolist(), texts(graph, rows, "keywords")]
-    abstracts = texts(graph, rows[:: len(rows) // _ABSTRACTS_FOR_SPELLING + 1], "abstract")
+    titles = np.array(_without_author_codes(_cleaned(graph, rows, "title")), object)
+    titles[titles == ""] = _cleaned(graph, rows[titles == ""], "abstract")
+    fields = [titles.tolist(), _cleaned(graph, rows, "keywords")]
+    abstracts = _cleaned(graph, rows[:: len(rows) // _ABSTRACTS_FOR_SPELLING + 1], "abstract")
     weights = sparse_rows.stretch(summed(result, memberships_of(result, rows), level), gain)
     parents = levels_of(result)[level].parents
     families = np.zeros(width, int) if parents is None else parents
-    spellings = usual_spellings([*fields[0], *fields[1], *abstracts])
-    return distinctive_terms(fields, weights, families, spellings, _NUM_TERMS)
+    stop_words = languages.stop_words(fields[0]) | GENERIC_WORDS
+    spellings = usual_spellings([*fields[0], *fields[1], *abstracts], stop_words)
+    return distinctive_terms(fields, weights, families, stop_words, spellings, _NUM_TERMS)
+
+
+def _cleaned(graph: Graph, rows: np.ndarray, field: str) -> list[str]:
+    return cleaning.cleaned(graph.articles, rows, field).to_pylist()
 
 
 def _without_author_codes(titles: list[str]) -> list[str]:

@@ -7,20 +7,40 @@ from fuzzyjax.analysis.clustering import Clustering, level_widths
 from fuzzyjax.analysis.lookup import shorten
 from fuzzyjax.version import __version__
 
-CITATION = (
-    "Vu, T. H., Litzel, I. and Koch, T., Similarity-based fuzzy clustering scientific articles: "
-    "potentials and challenges from mathematical and computational perspectives, arXiv:2506.04045"
-)
-
+_REFERENCES = {
+    "method": "Vu, T. H., Litzel, I. and Koch, T., Similarity-based fuzzy clustering scientific "
+    "articles: potentials and challenges from mathematical and computational perspectives, "
+    "arXiv:2506.04045",
+    "start": "Blondel, V. D., Guillaume, J.-L., Lambiotte, R. and Lefebvre, E. (2008), Fast "
+    "unfolding of communities in large networks, J. Stat. Mech., P10008",
+}
 _SIMILARITIES = {
     "citation": "direct citation",
     "coupling": "bibliographic coupling",
     "cocitation": "co-citation",
     "text": "the likeness of their texts",
 }
+_FRACTIONAL = (
+    "counted fractionally: each shared {0} adds 1 / (n - 1), where n articles share it, divided by "
+    "the geometric mean of the two articles' numbers of shared {0}s"
+)
+_NORMALISATIONS = {
+    "coupling": f"Coupling was {_FRACTIONAL.format('reference')}.",
+    "cocitation": f"Co-citation was {_FRACTIONAL.format('citing article')}.",
+    "text": "Each text was linked to its 10 nearest, weighted by their cosine.",
+}
+# For each model, what the descent fitted.
 _MODELS = {
-    "walk": "its random-walk model, an extension of the method of Vu, Litzel and Koch",
-    "paper": "the model of Vu, Litzel and Koch as published",
+    "walk": "a random walk on the similarity, in which each article's links are divided by their "
+    "sum. This extends the method of Vu, Litzel and Koch",
+    "paper": "the similarity itself, with ones on its diagonal. This is the model of Vu, Litzel "
+    "and Koch as published",
+}
+_STARTS = {
+    "coarse": "The clusters were found by the Louvain method (Blondel et al. 2008), with the "
+    "resolution set to give that number. From there,",
+    "random": "From random memberships,",
+    "uniform": "From uniform memberships,",
 }
 _STATED_OPTIONS = (
     "fuzziness",
@@ -43,14 +63,16 @@ def input_names(source: dict[str, Any] | None) -> list[str]:
 
 
 def methods(result: Clustering, source: dict[str, Any] | None) -> str:
-    """The input, cleaning, similarity, model, options and version, and the paper to cite."""
+    """The input, cleaning, similarity, start, model, options and version, and what to cite."""
     sentences = [
         _input(result, source),
         _cleaning(result, source),
+        _similarity(result),
+        _clusters(result),
         _model(result),
         _placement(result),
         _stability(result),
-        f"Reference: {CITATION}.",
+        _references(result),
     ]
     return " ".join(filter(None, sentences))
 
@@ -78,20 +100,64 @@ def _cleaning(result: Clustering, source: dict[str, Any] | None) -> str:
     return f"Cleaning removed {counts.sum():,} articles ({reasons}).{options}"
 
 
-def _model(result: Clustering) -> str:
-    options, widths = result.options, [f"{width:,}" for width in level_widths(result)]
-    similarity = _joined([_SIMILARITIES.get(x, x) for x in result.graph.similarity.split("+")])
+def _similarity(result: Clustering) -> str:
+    """What the similarity is made of, and how it is normalised."""
+    parts = [part.rpartition("*") for part in result.graph.similarity.split("+")]
+    named = [
+        _SIMILARITIES.get(kind, kind) + (f" (weight {weight})" if weight else "")
+        for weight, _, kind in parts
+    ]
+    sentences = [f"The similarity of articles was measured by {_joined(named)}."]
+    sentences += [_NORMALISATIONS[kind] for *_, kind in parts if kind in _NORMALISATIONS]
+    if len(parts) > 1:
+        half = ", and text to half of that," if any(x == "text" for *_, x in parts) else ""
+        sentences.append(f"The parts were scaled to equal totals{half} before they were added.")
+    elif result.graph.similarity == "citation":
+        weights = "counted 1" if result.graph.links.values is None else "kept its weight"
+        sentences.append(f"Each link {weights}, whatever its direction, and was not normalised.")
+    return " ".join(sentences)
+
+
+def _clusters(result: Clustering) -> str:
+    """How many clusters there are, and who chose that."""
+    widths = [f"{width:,}" for width in level_widths(result)]
     clusters = f"{_joined(widths)} {'nested ' if len(widths) > 1 else ''}fuzzy clusters"
-    chosen = " The number of clusters was chosen by the program." if result.scores else ""
-    stated = {name: options.get(name) for name in _STATED_OPTIONS}
-    if options.get("model") == "paper":
+    chosen = "The number of clusters was set by us."
+    if result.scores:
+        chosen = (
+            f"The number of clusters was chosen by the program, among {len(result.scores):,} that "
+            "the Louvain method gave at different resolutions, by how much each shortens the "
+            "description of the graph."
+        )
+    if len(widths) > 1:
+        chosen += " Coarser levels join the finest clusters by the Louvain method."
+        if not isinstance(result.options.get("num_clusters"), list):
+            chosen += " Their numbers were chosen for even steps that last over many resolutions."
+    return f"The articles were grouped into {clusters} with fuzzyjax {__version__}. {chosen}"
+
+
+def _model(result: Clustering) -> str:
+    """Where the descent began, and what it minimised."""
+    options, name = result.options, result.options.get("model", "")
+    stated = {option: options.get(option) for option in _STATED_OPTIONS}
+    if name == "paper":
         del stated["fuzziness"]
-    model = _MODELS.get(options.get("model", ""), "the method of Vu, Litzel and Koch")
+    start = _STARTS.get(options.get("init", ""), "From a start that we gave,")
+    fitted = _MODELS.get(name, f"the model {name}, a variant of that of Vu, Litzel and Koch")
     return (
-        f"The similarity of articles was measured by {similarity}. They were grouped into "
-        f"{clusters} with fuzzyjax {__version__}, using {model} ({_settings(stated)}).{chosen} The "
-        f'solver\'s status after {result.iterations:,} steps was "{result.status}".'
+        f"{start} a projected gradient descent gave the degrees of membership, by a least-squares "
+        f"fit to {fitted} ({_settings(stated)}). The solver's status after {result.iterations:,} "
+        f'steps was "{result.status}".'
     )
+
+
+def _references(result: Clustering) -> str:
+    """The works that the paragraph cites."""
+    used_louvain = (
+        result.options.get("init") == "coarse" or result.scores or result.parents is not None
+    )
+    cited = [_REFERENCES["start"]] if used_louvain else []
+    return f"References: {'. '.join([*cited, _REFERENCES['method']])}."
 
 
 def _placement(result: Clustering) -> str:

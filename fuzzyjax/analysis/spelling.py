@@ -1,26 +1,18 @@
-"""Cuts texts into words, and learns which words are written with capitals."""
+"""Learns which words are written with capitals."""
 
 import collections
 import re
 from collections.abc import Iterable
 
-from fuzzyjax.analysis.stop_words import STOP_WORDS
+from fuzzyjax.text.words import WORD
 
-_WORD = r"[^\W_]+(?:[-'\u2019][^\W_]+)*"
-_TOKEN = re.compile(rf"{_WORD}|\S")
-_INSIDE_SENTENCE = re.compile(rf"(?:(?<=[\w,)] )|(?<=[(/])){_WORD}")
+_INSIDE_SENTENCE = re.compile(rf"(?:(?<=[\w,)] )|(?<=[(/])){WORD}")
 # Such as DNA, FePt or mRNA, which no rule of titles or sentences explains.
-_INNER_CAPITAL = re.compile(rf"(?<![\w'\u2019-])(?=[\w'\u2019-]*[^\W_][A-Z]){_WORD}")
-_MARKUP = re.compile(r"</?(?:i|b|em|sub|sup|scp|p)>|&\w+;|\\[a-zA-Z]+")
+_INNER_CAPITAL = re.compile(rf"(?<![\w'\u2019-])(?=[\w'\u2019-]*[^\W_][A-Z]){WORD}")
 _MAX_SPELLED_CHARACTERS = 1_500
 
 
-def tokens(text: str) -> list[str]:
-    """The words and punctuation marks of a text in lower case, without markup."""
-    return _TOKEN.findall(_MARKUP.sub(" ", text).lower())
-
-
-def usual_spellings(texts: Iterable[str]) -> dict[str, str]:
+def usual_spellings(texts: Iterable[str], stop_words: frozenset[str]) -> dict[str, str]:
     """The commonest spelling of each word, by its lower-case form.
 
     A first capital marks a name only inside a sentence, and only in a text that does not
@@ -29,8 +21,8 @@ def usual_spellings(texts: Iterable[str]) -> dict[str, str]:
     counts: collections.Counter[str] = collections.Counter()
     for text in texts:
         if text and not text.isupper():
-            text = " ".join(_MARKUP.sub(" ", text[:_MAX_SPELLED_CHARACTERS]).split())
-            words = [word for word in _INSIDE_SENTENCE.findall(text) if word not in STOP_WORDS]
+            text = " ".join(text[:_MAX_SPELLED_CHARACTERS].split())
+            words = [word for word in _INSIDE_SENTENCE.findall(text) if word not in stop_words]
             is_sentence = 3 * sum(map(str.islower, words)) >= len(words) > 0
             counts.update(words if is_sentence else _INNER_CAPITAL.findall(text))
     return {word.lower(): word for word, _ in reversed(counts.most_common())}

@@ -2,7 +2,6 @@
 
 import collections
 import itertools
-import re
 from collections.abc import Iterator
 from typing import NamedTuple
 
@@ -10,13 +9,11 @@ import numpy as np
 import pandas as pd
 from scipy.sparse import csr_array
 
-from fuzzyjax.analysis.spelling import tokens
-from fuzzyjax.analysis.stop_words import STOP_WORDS
 from fuzzyjax.memberships import sparse_rows
+from fuzzyjax.text import words
 
 _MAX_CHARACTERS = 400
 _MAX_WORDS = 4
-_MAX_WORD_LENGTH = 40
 _CANDIDATES = 100
 # A term sets a cluster apart if its share there is this many times that among its siblings.
 _LEAST_LIFT = 1.2
@@ -30,7 +27,6 @@ _NOUN_FINALITY, _ADJECTIVE_WEIGHT = 0.3, 0.2
 # Words that begin with this many equal letters count as one, such as cerebellum and cerebellar.
 _ROOT_LENGTH = 7
 _SPELLING_SAMPLE = 15
-_ENDING = re.compile(r"['\u2019]s$|(?<=\w\w[^sui])s$")
 
 _Stems = tuple[str, ...]
 
@@ -46,6 +42,7 @@ def distinctive_terms(
     fields: list[list[str]],
     weights: csr_array,
     families: np.ndarray,
+    stop_words: frozenset[str],
     spellings: dict[str, str],
     count: int,
 ) -> list[Terms]:
@@ -55,10 +52,11 @@ def distinctive_terms(
       fields: Each has a text for every article.
       weights: The articles' memberships.
       families: For each cluster, its parent. It is compared with the others of that parent.
+      stop_words: The words that end a phrase.
       spellings: How to write a word, by its lower-case form.
       count: The most terms for a cluster.
     """
-    index = _Index(fields)
+    index = _Index(fields, stop_words)
     weights = csr_array(weights.multiply(index.has_text[:, None]))
     weights.eliminate_zeros()
     scores, is_common = _scores(index, weights, families)
@@ -144,7 +142,7 @@ def _choose(scores: dict[_Stems, float], used: set[str]) -> Iterator[_Stems]:
 def _parts(term: _Stems) -> list[str]:
     """What no other term may share: the start of each word, and a long phrase's acronym."""
     parts = [part[:_ROOT_LENGTH] for word in term for part in word.split("-")]
-    return [*parts, _stem("".join(part[:1] for part in parts))] if len(parts) > 2 else parts
+    return [*parts, words.stem("".join(part[:1] for part in parts))] if len(parts) > 2 else parts
 
 
 class _Index:
@@ -156,15 +154,15 @@ class _Index:
       finality: For each term, the share of its occurrences that no further word follows.
     """
 
-    def __init__(self, fields: list[list[str]]) -> None:
+    def __init__(self, fields: list[list[str]], stop_words: frozenset[str]) -> None:
         # Each field ends with punctuation, so that no phrase runs on into the next.
         texts = [
-            tokens("".join(f"{part[:_MAX_CHARACTERS]} ; " for part in parts))
+            words.tokens("".join(f"{part[:_MAX_CHARACTERS]} ; " for part in parts))
             for parts in zip(*fields, strict=True)
         ]
         owners = np.repeat(np.arange(len(texts)), np.fromiter(map(len, texts), int))
         self._tokens, self._words = pd.factorize(np.array([*itertools.chain(*texts)], object))
-        self._stems = np.array([_stem(word) or None for word in self._words], object)
+        self._stems = np.array([_stem(word, stop_words) for word in self._words], object)
         stems = pd.factorize(self._stems)[0][self._tokens]
         terms, self._starts, self._lengths = _occurrences(stems)
         self._offsets = np.r_[0, np.bincount(terms).cumsum()]
@@ -181,7 +179,8 @@ class _Index:
         """The commonest form among the term's first occurrences, with its words' capitals."""
         occurrences = range(self._offsets[term], self._offsets[term + 1])[:_SPELLING_SAMPLE]
         forms = collections.Counter(tuple(self._words[self._tokens_of(x)]) for x in occurrences)
-        return " ".join(spellings.get(word, word) for word in forms.most_common(1)[0][0])
+        form = [spellings.get(word, word) for word in forms.most_common(1)[0][0]]
+        return ("" if all(map(words.is_unspaced, form)) else " ").join(form)
 
     def _tokens_of(self, occurrence: int) -> np.ndarray:
         return self._tokens[self._starts[occurrence] :][: self._lengths[occurrence]]
@@ -202,9 +201,6 @@ def _occurrences(stems: np.ndarray) -> np.ndarray:
     return table[:, np.argsort(table[0], kind="stable")]
 
 
-def _stem(word: str) -> str:
-    """The singular of a word, roughly, or "" for what cannot be part of a term."""
-    is_word = 1 < len(word) <= _MAX_WORD_LENGTH and any(map(str.isalpha, word))
-    if not is_word or word in STOP_WORDS:
-        return ""
-    return f"{word[:-3]}y" if len(word) > 4 and word.endswith("ies") else _ENDING.sub("", word)
+def _stem(word: str, stop_words: frozenset[str]) -> str | None:
+    """The stem of a word, or None for what cannot be part of a term."""
+    return words.stem(word) if words.is_term(word) and word not in stop_words else None

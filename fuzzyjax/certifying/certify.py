@@ -12,8 +12,10 @@ from fuzzyjax.data.load import load
 from fuzzyjax.errors import InputError
 from fuzzyjax.fitting import given
 from fuzzyjax.fitting.options import check_model, check_number
-from fuzzyjax.landscapes.problem import Problem, WalkSettings
+from fuzzyjax.landscapes.problem import Problem
 from fuzzyjax.memberships.shares import Shares
+from fuzzyjax.models.model import Model
+from fuzzyjax.models.registry import MODELS
 from fuzzyjax.result import Result
 
 _MOST_ENTRIES = 200_000_000
@@ -55,46 +57,50 @@ def certify(
         return _of_result(graph, exact_seconds)
     if memberships is None:
         raise InputError("certify takes a result, or a graph and memberships")
-    return judge(*_problem_of(graph, memberships, model or "paper", fuzziness), exact_seconds)
-
-
-def _problem_of(
-    graph: Any, values: Any, model: str, fuzziness: float
-) -> tuple[Problem, np.ndarray]:
-    kind = check_model(model, fuzziness)
-    graph = load(graph)
-    x = given.memberships(graph, values, "memberships")
-    return kind(graph, x.shape[1], fuzziness).problem_at(x), x
+    kind, graph = check_model(model or "paper", fuzziness), load(graph)
+    x = given.memberships(graph, memberships, "memberships")
+    fitted = kind(graph, x.shape[1], fuzziness)
+    return judge(_problem(fitted, fitted.settings_at(x), fitted.present), x, exact_seconds)
 
 
 def _of_result(result: Result, exact_seconds: float | None) -> Certificate:
-    """For the result's own model, with the very constants that its solver ended on."""
+    """The certificate under the result's own model, with the settings that its solver ended on."""
     _check_fitted(result)
-    graph, stored = result.graph, result.options.get("walk")
-    if stored is None:
+    name, graph, candidates = result.options["model"], result.graph, result.candidates
+    model = MODELS[name](graph, result.num_clusters, result.options.get("fuzziness", 1.0))
+    settings, present = model.restored(result.options.get(name)), model.present
+    if model.leaves_out_unlinked:
+        by_text = result.placed_by_text
+        present = result.placed if by_text is None else result.placed & ~by_text
+    if candidates is None or (np.sum(candidates[present] >= 0, axis=1) == model.count).all():
         x = given.memberships(graph, result.memberships, "the result's memberships")
-        return judge(Problem(graph, ~graph.is_excluded, None), x, exact_seconds)
-    walk = WalkSettings(**stored | {"weights": np.array(stored["weights"])})
-    fitted = result.placed
-    if result.placed_by_text is not None:
-        fitted = fitted & ~result.placed_by_text
-    problem, candidates = Problem(graph.capped(walk.heaviest), fitted, walk), result.candidates
-    if candidates is None or (np.sum(candidates[fitted] >= 0, axis=1) == result.num_clusters).all():
-        x = given.memberships(graph, result.memberships, "the result's memberships")
-        return judge(problem, x, exact_seconds)
-    candidates = np.where(fitted[:, None], candidates, -1)
-    return _with_candidates(problem._replace(candidates=candidates), result, exact_seconds)
+        return judge(_problem(model, settings, present), x, exact_seconds)
+    if graph.num_entries > _MOST_ENTRIES:
+        raise InputError(
+            f"certify takes graphs with up to {_MOST_ENTRIES // 2:,} links, as it holds them in "
+            "memory in float64; judge this result by its status and its clusters' stability"
+        )
+    problem = _problem(model, settings, present, np.where(present[:, None], candidates, -1))
+    return _with_candidates(problem, result, exact_seconds)
+
+
+def _problem(
+    model: Model, settings: Any, present: np.ndarray, candidates: np.ndarray | None = None
+) -> Problem:
+    """The problem to judge. Raises `InputError` if the model has no independent check."""
+    landscape = model.landscape(settings, present, candidates)
+    if landscape is None:
+        raise InputError(
+            f"{type(model).__name__} has no independent check of its loss, so certify cannot judge "
+            "it; give that class a `landscape` method of its own, as docs/architecture.md shows"
+        )
+    return Problem(landscape, present, candidates)
 
 
 def _with_candidates(problem: Problem, result: Result, exact_seconds: float | None) -> Certificate:
     """Judges the N x K memberships, and turns the certificate's matrices into sparse N x C ones."""
     candidates, memberships = problem.candidates, result.sparse_memberships
     assert candidates is not None
-    if problem.graph.num_entries > _MOST_ENTRIES:
-        raise InputError(
-            f"certify takes graphs with up to {_MOST_ENTRIES // 2:,} links, as it holds them in "
-            "memory in float64; judge this result by its status and its clusters' stability"
-        )
     found = judge(problem, Shares.at(candidates, memberships).values, exact_seconds)
     direction, improved = (
         None if x is None else Shares(candidates, x).matrix(result.num_clusters)
@@ -106,6 +112,12 @@ def _with_candidates(problem: Problem, result: Result, exact_seconds: float | No
 
 
 def _check_fitted(result: Result) -> None:
+    """Raises `InputError` unless the memberships came from a fit of a model that is known here."""
+    if result.options["model"] not in MODELS:
+        raise InputError(
+            f"this result was fitted with the model {result.options['model']!r}, which is not "
+            "known here, so certify has no check for it; import the module that adds it first"
+        )
     if "summed_from" in result.options:
         raise InputError(
             "this level is a sum of finer clusters, and minimises no loss of its own; certify the "

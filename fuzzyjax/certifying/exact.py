@@ -12,7 +12,7 @@ from fuzzyjax.landscapes.cones import Cone
 from fuzzyjax.landscapes.curvature import Curvature, along, kernel
 from fuzzyjax.landscapes.landscape import Landscape, Point
 
-INSTALL = "the exact solves need SCIP; install it with: pip install 'fuzzyjax[exact]'"
+INSTALL = "the exact solves need SCIP; run pip install '.[exact]' in the checkout"
 MOST_UNKNOWNS = 200  # The unknowns are N (C - 1).
 
 # SCIP tightens this a thousandfold at times, and its LP solver complains below 1e-10.

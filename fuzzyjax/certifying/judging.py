@@ -14,7 +14,6 @@ from fuzzyjax.landscapes.curvature import Curvature
 from fuzzyjax.landscapes.escape import FLAT, LEAST_FALL, descend, on_simplex
 from fuzzyjax.landscapes.first_order import TOLERANCE, FirstOrder, first_order
 from fuzzyjax.landscapes.landscape import Landscape, Point
-from fuzzyjax.landscapes.models import landscape_of
 from fuzzyjax.landscapes.problem import Problem
 
 # Unasked, SCIP has this long, and tries the whole problem only for two clusters of few articles.
@@ -56,7 +55,7 @@ def judge(problem: Problem, x: np.ndarray, exact_seconds: float | None) -> Certi
     if exact_seconds and not exact.available():
         raise InputError(exact.INSTALL)
     with threadpoolctl.threadpool_limits(1):
-        landscape = landscape_of(problem, x.shape[1])
+        landscape = problem.landscape
         lower_bound = bound.lower_bound(landscape)
         point = landscape.at(on_simplex(x[problem.present]))
         known = _Evidence(problem, landscape, point, first_order(landscape, point), lower_bound)
@@ -146,7 +145,7 @@ def _close_gap(known: _Evidence, exact_seconds: float | None) -> str:
     if exact_seconds == 0 or known.problem.candidates is not None:
         return ""
     if known.deadline is None:
-        return f" To test for the global minimum, {exact.INSTALL}"
+        return f" To test for the global minimum, {exact.INSTALL}."
     if exact_seconds is None and (count > 2 or size > _DEFAULT_ARTICLES):
         return " To test for the global minimum, give SCIP some time with exact_seconds."
     gap = LEAST_FALL * known.point.magnitude / 2

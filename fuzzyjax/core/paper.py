@@ -84,13 +84,17 @@ class Paper(NamedTuple):
 
     def gradient(self, point: Point) -> jax.Array:
         balance = self.similarity.present * point.sums[None] * (4 / len(point.sums))
-        return _soft_gradient(point) + balance
+        return self.soft_gradient(point) + balance
+
+    def soft_gradient(self, point: Point) -> jax.Array:
+        """The gradient of every term but the stiff first one, which `descend` treats exactly."""
+        return 4 * (times(point.z, point.gram) - point.product)
 
     def inner(self, u: jax.Array, v: jax.Array) -> jax.Array:
         return inner(u, v, self.similarity.axis)
 
     def descend(self, point: Point, step_size: jax.Array) -> jax.Array:
-        target = point.z - step_size * _soft_gradient(point)
+        target = point.z - step_size * self.soft_gradient(point)
         return stiff.project(target, step_size, self.similarity.present, self.similarity.axis)
 
     def curvature(self, point: Point) -> jax.Array:
@@ -107,7 +111,3 @@ class Paper(NamedTuple):
 
     def safe_step_size(self) -> jax.Array:
         return step_bound(self.similarity)
-
-
-def _soft_gradient(point: Point) -> jax.Array:
-    return 4 * (times(point.z, point.gram) - point.product)

@@ -17,10 +17,10 @@ import numpy as np
 
 from fuzzyjax.devices.sharding import Shards
 from fuzzyjax.errors import InputError
-from fuzzyjax.fitting import checkpoint_format
+from fuzzyjax.fitting import checkpoint_format, checkpoint_upgrades
 from fuzzyjax.fitting.progress import Progress
 from fuzzyjax.json_values import plain
-from fuzzyjax.solvers import auto
+from fuzzyjax.models.model import Model
 
 _DAMAGE = (KeyError, TypeError, ValueError, EOFError, NotImplementedError, zipfile.BadZipFile)
 
@@ -58,12 +58,13 @@ class Checkpoint:
         finally:
             partial.unlink(missing_ok=True)
 
-    def read(self) -> Progress:
-        """Raises `InputError` for a damaged file, or one from another run."""
+    def read(self, model: type[Model]) -> Progress:
+        """The saved progress. Raises `InputError` for a damaged file, or one from another run."""
         with self._opened() as archive:
             header = json.loads(archive["header"].tobytes())
             self._check(header)
-            return checkpoint_format.decoded(header, archive)
+            stored = checkpoint_upgrades.upgraded(header, archive, self._shards.plan.graph)
+            return checkpoint_format.decoded(*stored, model)
 
     def read_state(self, like: Any) -> Any:
         """The solver's sharded state. `like` is one shard's, as shapes."""
@@ -80,6 +81,7 @@ class Checkpoint:
         return jax.tree.unflatten(jax.tree.structure(like), [leaf(*x) for x in _named(like)])
 
     def _check(self, header: dict[str, Any]) -> None:
+        """Raises `InputError` unless the header has a known format, and is this run's."""
         if header["format_version"] > checkpoint_format.VERSION:
             raise InputError(f"{self.path} was written by a newer fuzzyjax; upgrade to resume it")
         remedy = "or delete the file to start over"
@@ -88,11 +90,7 @@ class Checkpoint:
                 f"{self.path} is the checkpoint of another graph; give the same input, read with "
                 f"the same options, {remedy}"
             )
-        options = header["options"]
-        if header["format_version"] == 1 and options["tol"] == auto.TOLERANCE:
-            # That was the default of both models, and the walk model's is now another.
-            options = options | {"tol": self._identity["tol"]}
-        for name, value in options.items():
+        for name, value in checkpoint_upgrades.options_of(header).items():
             if self._identity[name] != value:
                 raise InputError(
                     f"{self.path} is the checkpoint of a run with other options: {name} was "
@@ -101,6 +99,7 @@ class Checkpoint:
 
     @contextlib.contextmanager
     def _opened(self) -> Iterator[Any]:
+        """Yields the archive. Damage met while it is read becomes an `InputError`."""
         try:
             with self.path.open("rb") as file, np.lib.npyio.NpzFile(file) as archive:
                 yield archive
@@ -119,9 +118,11 @@ def remove(path: Path) -> None:
 
 
 def _partial(path: Path) -> Path:
+    """The hidden file that a checkpoint is written to, before it takes its name."""
     return path.with_name(f".{path.name}.partial")
 
 
 def _named(state: Any) -> list[tuple[str, Any]]:
+    """Each array of a solver's state, with its name in the archive."""
     leaves = jax.tree.leaves_with_path(state)
     return [(f"state{jax.tree_util.keystr(path)}", leaf) for path, leaf in leaves]

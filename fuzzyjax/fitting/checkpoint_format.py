@@ -10,40 +10,46 @@ import numpy as np
 import scipy.sparse
 
 from fuzzyjax.fitting.progress import Progress
-from fuzzyjax.landscapes.problem import WalkSettings
-from fuzzyjax.models.model import Attempt
-from fuzzyjax.models.stages import Position
+from fuzzyjax.models.model import Attempt, Model
+from fuzzyjax.models.position import Position
 from fuzzyjax.starts.multilevel import Start
 from fuzzyjax.status import Status
 
-VERSION = 2
+VERSION = 3
 _START = ("start.labels", "start.cells", "start.reruns", "start.pieces")
 _SPARSE_BEST = ("best.data", "best.indices", "best.indptr")
 _STEP = "journal."
 
 
 def encoded(run: Progress) -> tuple[dict[str, Any], dict[str, np.ndarray]]:
-    """The header and the arrays."""
+    """The header and the arrays that stand for a run's progress."""
     position, best = run.position, run.best
     header = {
         "num_clusters": run.num_clusters,
         "scores": run.scores,
-        "walk": _walk_values(run.walk),
-        "from_format_1": run.from_format_1,
+        "settings": None if run.settings is None else run.settings._asdict(),
+        "may_place_by_text": run.may_place_by_text,
         "restart": run.restart,
-        "best": best and [best.history, best.status, _walk_values(best.walk), best.stage_starts],
+        "best": best
+        and {
+            "history": best.history,
+            "status": best.status,
+            "settings": best.settings._asdict(),
+            "stage_starts": best.stage_starts,
+        },
         "anchored": run.anchored,
         "start_seed": run.start and run.start.seed,
         "room": run.room,
         "phase_seconds": run.seconds,
         "position": position
         and {
-            "walk": _walk_values(position.walk),
+            "settings": position.settings._asdict(),
             "history": position.history,
             "outcome": position.outcome,
             "stage_starts": position.stage_starts,
             "warming": position.warming,
             "escapes": position.escapes,
+            "finished": position.finished,
         },
     }
     arrays: dict[str, Any] = {_STEP + name: step for name, step in run.journal.items()}
@@ -58,11 +64,10 @@ def encoded(run: Progress) -> tuple[dict[str, Any], dict[str, np.ndarray]]:
     return header, {name: array for name, array in arrays.items() if array is not None}
 
 
-def decoded(header: dict[str, Any], arrays: Mapping[str, np.ndarray]) -> Progress:
-    """The reverse of `encoded`, for a header of any version."""
-    if header["format_version"] == 1:
-        added = {"from_format_1": True, "anchored": False, "room": {}}
-        header = header | added | {"phase_seconds": {"descent": header["seconds"]}}
+def decoded(
+    header: dict[str, Any], arrays: Mapping[str, np.ndarray], model: type[Model]
+) -> Progress:
+    """The progress that `encoded` stored. The model reads its own settings."""
     return Progress(
         num_clusters=header["num_clusters"],
         scores={int(count): score for count, score in header["scores"].items()},
@@ -70,12 +75,12 @@ def decoded(header: dict[str, Any], arrays: Mapping[str, np.ndarray]) -> Progres
             name.removeprefix(_STEP): arrays[name] for name in arrays if name.startswith(_STEP)
         },
         start=_start(header, arrays),
-        walk=_walk(header["walk"]),
-        from_format_1=header["from_format_1"],
+        settings=None if header["settings"] is None else model.restored(header["settings"]),
+        may_place_by_text=header["may_place_by_text"],
         restart=header["restart"],
-        best=header["best"] and _best(header["best"], arrays, header["num_clusters"]),
+        best=header["best"] and _best(header, arrays, model),
         anchored=header["anchored"],
-        position=header["position"] and _position(header["position"], header["from_format_1"]),
+        position=header["position"] and _position(header["position"], model),
         candidates=arrays.get("candidates"),
         room=header["room"],
         seconds=header["phase_seconds"],
@@ -83,44 +88,37 @@ def decoded(header: dict[str, Any], arrays: Mapping[str, np.ndarray]) -> Progres
 
 
 def _start(header: dict[str, Any], arrays: Mapping[str, np.ndarray]) -> Start | None:
+    """The stored multilevel start, if there is one."""
     if _START[0] not in arrays:
         return None
     labels, cells, reruns, pieces = (arrays[name] for name in _START)
     return Start(labels, cells, reruns, pieces, header["start_seed"])
 
 
-def _position(stored: dict[str, Any], from_format_1: bool) -> Position:
+def _position(stored: dict[str, Any], model: type[Model]) -> Position:
+    """Where the stored descent stands."""
     return Position(
-        walk=_walk(stored["walk"]),
+        settings=model.restored(stored["settings"]),
         history=tuple(np.array(stored["history"], float).tolist()),
         outcome=stored["outcome"],
         stage_starts=tuple(stored["stage_starts"]),
         warming=stored["warming"],
-        from_format_1=from_format_1,
         escapes=stored["escapes"],
-        # Only format 1 stores a finished descent. Format 2 has it as `best` by then.
-        finished=stored.get("finished", False),
+        finished=stored["finished"],
     )
 
 
-def _best(stored: list[Any], arrays: Mapping[str, np.ndarray], count: int) -> Attempt:
-    history, status, walk, stage_starts = stored
-    x: Any = arrays.get("best")
+def _best(header: dict[str, Any], arrays: Mapping[str, np.ndarray], model: type[Model]) -> Attempt:
+    """The best of the descents that were finished."""
+    stored, x = header["best"], arrays.get("best")
     if x is None:
         parts = tuple(arrays[name] for name in _SPARSE_BEST)
-        x = scipy.sparse.csr_array(parts, (len(parts[2]) - 1, count))
-    history, candidates = np.array(history, float), arrays.get("best.candidates")
-    return Attempt(x, history, Status(status), _walk(walk), tuple(stage_starts), candidates)
-
-
-def _walk_values(walk: WalkSettings | None) -> list[Any] | None:
-    if walk is None:
-        return None
-    return [walk.loop, walk.steps, walk.strength, walk.weights, walk.chance, walk.heaviest]
-
-
-def _walk(values: list[Any] | None) -> WalkSettings | None:
-    if values is None:
-        return None
-    loop, steps, strength, weights, *since_format_2 = values
-    return WalkSettings(loop, steps, strength, np.array(weights), *since_format_2)
+        x = scipy.sparse.csr_array(parts, (len(parts[2]) - 1, header["num_clusters"]))
+    return Attempt(
+        x=x,
+        history=np.array(stored["history"], float),
+        status=Status(stored["status"]),
+        settings=model.restored(stored["settings"]),
+        stage_starts=tuple(stored["stage_starts"]),
+        candidates=arrays.get("best.candidates"),
+    )

@@ -14,9 +14,9 @@ from fuzzyjax.devices.sharding import AXIS, first
 from fuzzyjax.fitting.findings import twins
 from fuzzyjax.fitting.options import Options
 from fuzzyjax.landscapes.escape import escape
-from fuzzyjax.models import stages
-from fuzzyjax.models.model import Model, Rows, Stage
-from fuzzyjax.models.stages import Position
+from fuzzyjax.landscapes.problem import Problem
+from fuzzyjax.models.model import Attempt, Model, Rows, Stage
+from fuzzyjax.models.position import Position, stage_begun
 from fuzzyjax.solvers import driver
 from fuzzyjax.solvers.stopping import Outcome
 
@@ -36,18 +36,13 @@ class Descent(NamedTuple):
     objective: Objective
     state: Any
 
-    @property
-    def work(self) -> int:
-        """Roughly the multiplications in a step."""
-        return self.rows.work * (self.position.walk.steps if self.position.walk else 1)
-
 
 def begin(stage: Stage, options: Options) -> Descent:
     """The descent at the first point of a stage."""
     shards, step_size = stage.rows.shards, options.step_size
     step = None if step_size is None else shards.replicate(step_size)
     state = shards.call(_init, options.method, stage.objective, stage.z, step)
-    position = stages.stage_begun(stage.position, float(first(state.point.loss)))
+    position = stage_begun(stage.position, float(first(state.point.loss)))
     position = position._replace(finished=position.steps >= options.max_iter)
     return Descent(position, stage.rows, stage.objective, state)
 
@@ -55,7 +50,7 @@ def begin(stage: Stage, options: Options) -> Descent:
 def advance(descent: Descent, model: Model, options: Options, most_steps: int) -> Descent:
     """Takes up to `most_steps` steps. How a run is cut into blocks does not change it."""
     position, rows, objective, state = descent
-    in_stage = stages.steps_left(position) if options.solver == "auto" else math.inf
+    in_stage = model.steps_left(position) if options.solver == "auto" else math.inf
     steps = min(most_steps, in_stage, options.max_iter - position.steps)
     run = rows.shards.call(
         driver.run,
@@ -87,6 +82,16 @@ def advance(descent: Descent, model: Model, options: Options, most_steps: int) -
     return begin(stage, options)
 
 
+def attempt(ended: Descent, model: Model) -> Attempt:
+    """The memberships and the whole losses of a descent that is finished or interrupted."""
+    (position, rows, objective, _), point = ended, ended.state.point
+    x, history = model.memberships(rows, point), np.array(position.history)
+    history[-1] = model.final_loss(Stage(position, rows, objective, point.z), point, x)
+    history += model.constant_loss(rows.shards, position.settings)
+    status, settings = position.status, position.settings
+    return Attempt(x, history, status, settings, position.stage_starts, rows.candidates)
+
+
 class _Ended(NamedTuple):
     """What is kept of a solver's state once its descent is finished."""
 
@@ -113,12 +118,15 @@ def _below_saddle(ended: Stage, gram: np.ndarray, model: Model, options: Options
         return None
     if rows.candidates is not None or position.escapes >= _MOST_ESCAPES + model.count:
         return None
-    work = Descent(position, rows, ended.objective, None).work
+    is_costly = rows.work * model.products(position.settings) > _CHEAP_SEARCH
     suspect = bool(twins(gram, _TWINS))
-    if not suspect and (work > _CHEAP_SEARCH or (position.walk and options.start == "coarse")):
+    if not suspect and (is_costly or (model.is_set_by_start and options.start == "coarse")):
+        return None
+    landscape = model.landscape(position.settings, model.present)
+    if landscape is None:
         return None
     x = rows.shards.gather(ended.z).astype(np.float64) + 1 / model.count
-    better = escape(model.problem(position.walk), x, thorough=suspect)
+    better = escape(Problem(landscape, model.present), x, thorough=suspect)
     if better is None:
         return None
     position = position._replace(escapes=position.escapes + 1)
@@ -126,4 +134,5 @@ def _below_saddle(ended: Stage, gram: np.ndarray, model: Model, options: Options
 
 
 def _init(solver: driver.Solver, objective: Objective, z: jax.Array, step_size: Any) -> Any:
+    """One shard's first state of the solver, at Z."""
     return solver.init(objective, evaluate(objective, z), step_size)

@@ -6,7 +6,7 @@ import numpy as np
 import scipy.sparse
 
 from fuzzyjax.memberships import sparse_rows
-from fuzzyjax.models.model import Attempt
+from fuzzyjax.models.model import Attempt, Model
 from fuzzyjax.starts.network import lifted
 from fuzzyjax.status import Status
 
@@ -30,9 +30,11 @@ def sizes(labels: np.ndarray, count: int) -> np.ndarray:
     return np.bincount(labels + 1, minlength=count + 1)[1:]
 
 
-def numbered_by_size(attempt: Attempt, labels: np.ndarray) -> tuple[Attempt, np.ndarray]:
+def numbered_by_size(
+    model: Model, attempt: Attempt, labels: np.ndarray
+) -> tuple[Attempt, np.ndarray]:
     """The attempt and its labels with the largest cluster first. Changes `attempt.x` in place."""
-    x, walk, candidates = attempt.x, attempt.walk, attempt.candidates
+    x, candidates = attempt.x, attempt.candidates
     order = np.lexsort((-(x.T @ (labels >= 0)), -sizes(labels, x.shape[1])))
     number = np.argsort(order).astype(np.int32)
     if scipy.sparse.issparse(x):
@@ -43,7 +45,7 @@ def numbered_by_size(attempt: Attempt, labels: np.ndarray) -> tuple[Attempt, np.
         for rows in _pieces(x):
             x[rows] = x[rows][:, order]
     attempt = attempt._replace(
-        walk=walk and walk._replace(weights=walk.weights[order]),
+        settings=model.renumbered(attempt.settings, order),
         candidates=None if candidates is None else lifted(number.astype(np.int16), candidates),
     )
     return attempt, lifted(number, labels)
@@ -67,9 +69,8 @@ def cautions(attempt: Attempt, labels: np.ndarray, limit: dict[str, Any] | None)
         )
     if limit and limit["binds"] >= _MANY:
         found.append(
-            f"the limit of {limit['most']} clusters for each article binds for "
-            f"{limit['binds']:.0%} of the articles, whose weaker memberships are left out; ask for "
-            "fewer clusters, or raise fuzziness, which raises the limit"
+            f"{limit['binds']:.0%} of the articles may belong to more than the {limit['most']} "
+            "clusters shown for each; to show more, raise fuzziness, or ask for fewer clusters"
         )
     if attempt.status == Status.NON_FINITE:
         found.append(attempt.status.explanation)
@@ -77,7 +78,7 @@ def cautions(attempt: Attempt, labels: np.ndarray, limit: dict[str, Any] | None)
 
 
 def candidate_limit(attempt: Attempt) -> dict[str, Any] | None:
-    """The `most` candidates of an article, and the share of articles for which that `binds`."""
+    """The `most` candidates of an article, and under `binds` the share that may want more."""
     if attempt.candidates is None:
         return None
     x, most = attempt.x, attempt.candidates.shape[1]
@@ -94,11 +95,11 @@ def twins(gram: np.ndarray, tolerance: float) -> list[tuple[int, int]]:
 
 
 def _gram(attempt: Attempt, placed: np.ndarray) -> np.ndarray:
-    """X'X of the placed articles. The paper's memberships all lie near 1/C, which is taken off."""
-    x = attempt.x
+    """X'X of the placed articles. Dense memberships may all lie near 1/C, which is taken off."""
+    x, is_sparse = attempt.x, scipy.sparse.issparse(attempt.x)
     gram = np.zeros((x.shape[1],) * 2)
     for rows in _pieces(x):
-        piece = x[rows].toarray() if attempt.walk else x[rows][placed[rows]] - 1 / x.shape[1]
+        piece = x[rows].toarray() if is_sparse else x[rows][placed[rows]] - 1 / x.shape[1]
         gram += piece.T @ piece
     return gram
 
@@ -110,4 +111,5 @@ def _pieces(x: Any) -> list[slice]:
 
 
 def _listed(items: list[str]) -> str:
+    """The first few items, with commas between them."""
     return ", ".join(items[:_LISTED]) + (" and more" if len(items) > _LISTED else "")

@@ -3,7 +3,6 @@
 from typing import Any
 
 import numpy as np
-import scipy.sparse
 
 from fuzzyjax.analysis.clustering import Level
 from fuzzyjax.fitting import findings
@@ -12,6 +11,7 @@ from fuzzyjax.fitting.options import Options
 from fuzzyjax.fitting.progress import Progress
 from fuzzyjax.json_values import plain
 from fuzzyjax.models.model import Attempt, Model
+from fuzzyjax.models.registry import MODELS
 from fuzzyjax.placing.by_text import TextPlacement, place_by_text
 from fuzzyjax.result import Result
 from fuzzyjax.starts.levels import levels
@@ -25,21 +25,17 @@ _NO_CLUSTERS = (
 def finished(
     model: Model, run: Progress, options: Options, described: dict[str, Any], monitor: Monitor
 ) -> Result:
-    """`described` is the options as JSON values."""
+    """The result of a run's best descent. `described` is the options as JSON values."""
     assert run.best is not None
     best, unplaced, linked = run.best, model.unplaced, model.unplaced.codes < 0
-    if model.leaves_out_unlinked and not scipy.sparse.issparse(best.x):
-        # A checkpoint of format 1 holds dense memberships.
-        best = best._replace(x=scipy.sparse.csr_array(best.x * linked[:, None]))
-    limit, text = (
-        findings.candidate_limit(best),
-        _placed_by_text(model, best, run, options, monitor),
-    )
+    limit, text = findings.candidate_limit(best), None
+    if options.place_by_text and run.may_place_by_text:
+        text = _placed_by_text(model, best, monitor)
     if text is not None:
         best = best._replace(x=text.memberships)
     placed = linked if text is None else linked | text.placed
     monitor.begin("stability", "Measuring how solid the clusters are")
-    best, labels = findings.numbered_by_size(best, findings.strongest(best.x, placed))
+    best, labels = findings.numbered_by_size(model, best, findings.strongest(best.x, placed))
     cautions = findings.cautions(best, labels, limit)
     was_chosen = options.finest is None and options.start != "given"
     if was_chosen and max(run.scores.values(), default=0) <= 0:
@@ -47,7 +43,9 @@ def finished(
     hierarchy = _hierarchy(model, np.where(linked, labels, -1), run, options)
     seconds = monitor.elapsed()
     derived = {
-        "walk": best.walk and best.walk._asdict(),
+        # Each model's settings stand under its name, and are None for the others.
+        **dict.fromkeys(MODELS),
+        options.model: best.settings._asdict() or None,
         "stage_starts": best.stage_starts,
         "candidates": limit,
         "text_placement": text and text.summary,
@@ -71,12 +69,9 @@ def finished(
     )
 
 
-def _placed_by_text(
-    model: Model, best: Attempt, run: Progress, options: Options, monitor: Monitor
-) -> TextPlacement | None:
-    """A run from a checkpoint of format 1 ends as it would have, without this."""
-    is_wanted = options.place_by_text and not run.from_format_1
-    if not (is_wanted and model.leaves_out_unlinked and model.graph.has_text):
+def _placed_by_text(model: Model, best: Attempt, monitor: Monitor) -> TextPlacement | None:
+    """Memberships from text for the articles that the loss left out, if there are any."""
+    if not (model.leaves_out_unlinked and model.graph.has_text):
         return None
     monitor.begin("text", "Placing articles by their text")
     return place_by_text(model.graph, best.x)
@@ -85,7 +80,7 @@ def _placed_by_text(
 def _hierarchy(
     model: Model, labels: np.ndarray, run: Progress, options: Options
 ) -> tuple[Level, ...]:
-    """Without a multilevel start, as for the paper's model from another one, nothing is known."""
+    """Each level's parents and stability. They stay unknown if no multilevel start ran."""
     if run.start is None:
         return (Level(),)
     articles = model.articles()

@@ -113,6 +113,7 @@ def fit(
 
 
 def _checkpoint_path(checkpoint: str | os.PathLike[str] | None, resume: bool) -> Path | None:
+    """The checkpoint's file, if any. Raises `InputError` rather than overwrite an earlier run."""
     if checkpoint is None:
         if resume:
             raise InputError("resume needs to know the file; give checkpoint too")

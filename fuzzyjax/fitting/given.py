@@ -43,7 +43,7 @@ def start(graph: Graph, options: Options) -> tuple[np.ndarray, int]:
 
 
 def digest(start: np.ndarray, count: int) -> str:
-    """Tells one start from another. Labels count as the memberships that they stand for."""
+    """A short hash of a start. Labels hash as the memberships that they stand for."""
     hashed = hashlib.sha256()
     if start.ndim == 2 or count > MOST_DENSE_CLUSTERS:
         hashed.update(start.data)
@@ -85,6 +85,7 @@ def memberships(graph: Graph, values: Any, name: str) -> np.ndarray:
 def _checked_labels(
     graph: Graph, labels: np.ndarray, count: int | None, most: int
 ) -> tuple[np.ndarray, int]:
+    """The labels and the number of clusters, if there is one label for each article."""
     if len(labels) != graph.num_nodes:
         raise InputError(
             f"init has {len(labels):,} labels for {graph.num_nodes:,} articles; give one each, "

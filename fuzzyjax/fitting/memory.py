@@ -32,7 +32,7 @@ class Need(NamedTuple):
 
 
 def descent_need(shards: Shards, count: int, width: int | None, options: Options) -> Need:
-    """The peak of a descent on top of what the process holds, with `width` candidates or all."""
+    """The further bytes that a descent needs at its peak, with `width` candidates or all."""
     plan, devices, word = shards.plan, len(shards.devices), shards.dtype.itemsize
     rows, size = plan.links.rows, plan.graph.num_nodes
     # A product needs all rows of its operand, as does an optax optimiser.
@@ -54,7 +54,7 @@ def descent_need(shards: Shards, count: int, width: int | None, options: Options
 
 
 def start_need(shards: Shards) -> Need:
-    """The peak of the multilevel start. Mapped files do not count: their pages can be dropped."""
+    """The bytes that the multilevel start needs, without mapped files, whose pages can go."""
     graph = shards.plan.graph
     stored = _STORED_ENTRY_BYTES * min(graph.num_entries, MOST_STORED_ENTRIES)
     return Need(0, _RUNTIME_BYTES + _START_BYTES * graph.num_nodes + stored)
@@ -95,13 +95,14 @@ def check(
 
 
 def _free(shards: Shards) -> Need:
+    """The bytes that are free on the fullest device, and on the host."""
     stats = [device.memory_stats() or {} for device in jax.local_devices()[: len(shards.own)]]
     device = min(x.get("bytes_limit", 2**62) - x.get("bytes_in_use", 0) for x in stats)
     return Need(device, free_host_bytes())
 
 
 def free_host_bytes() -> int:
-    """What the machine has free, within the limits of a container or a batch job."""
+    """The bytes that the machine has free, within the limits of a container or a batch job."""
     free, used = psutil.virtual_memory().available, psutil.Process().memory_info().rss
     return min([free, *(limit - used for limit in _group_limits())])
 

@@ -39,6 +39,7 @@ class Monitor:
             print(activity, file=sys.stderr, flush=True)
 
     def show(self, steps: int, loss: float) -> None:
+        """Moves the bar to this number of steps, and puts the loss beside it."""
         if self._bar is not None:
             self._bar.set_postfix_str(f"loss {loss:.12g}", refresh=False)
             self._bar.update(steps - self._bar.n)
@@ -51,7 +52,7 @@ class Monitor:
 
     @contextlib.contextmanager
     def watching(self, can_save: bool) -> Iterator[None]:
-        """The first Ctrl-C only sets `asked_to_stop`. A second one interrupts at once.
+        """Catches Ctrl-C: the first only sets `asked_to_stop`, and a second interrupts at once.
 
         SIGTERM is treated alike, unless it is set to end the process and nothing can be saved.
         """

@@ -9,14 +9,12 @@ import numpy as np
 
 from fuzzyjax.errors import InputError
 from fuzzyjax.models.model import Model
-from fuzzyjax.models.paper import PaperModel
-from fuzzyjax.models.walk import WalkModel
+from fuzzyjax.models.registry import MODELS
 from fuzzyjax.solvers import ProjectedOptax, auto, fista, gpa
 
 # With every membership held, as by the paper's model and solvers, and with a few candidates.
 MOST_DENSE_CLUSTERS, MOST_CLUSTERS = 1000, 10_000
 MOST_LEVELS = 8
-MODELS: dict[str, type[Model]] = {"walk": WalkModel, "paper": PaperModel}
 SOLVERS: dict[str, Any] = {"auto": auto, "gpa": gpa, "fista": fista}
 STARTS = ("auto", "coarse", "random", "uniform")
 
@@ -97,7 +95,7 @@ class Options:
         return SOLVERS[self.solver] if isinstance(self.solver, str) else ProjectedOptax(self.solver)
 
     def described(self, digest: str | None) -> dict[str, Any]:
-        """As JSON values. A given start is named by its digest."""
+        """The options as JSON values. A given start is named by its digest."""
         values = vars(self) | {"solver": self.solver if isinstance(self.solver, str) else "optax"}
         if digest is not None:
             values["init"] = f"given ({digest})"
@@ -136,7 +134,7 @@ class Options:
 
 
 def _counts(given: Any) -> int | tuple[int, ...]:
-    """One number of clusters, or a rising tuple of several."""
+    """The checked number of clusters, or a rising tuple of several."""
     is_list = isinstance(given, list | tuple | range) or getattr(given, "ndim", 0) == 1
     counts = list(given[: MOST_LEVELS + 1]) if is_list else [given]
     if not 0 < len(counts) <= MOST_LEVELS:
@@ -154,7 +152,7 @@ def check_model(name: Any, fuzziness: Any) -> type[Model]:
     check_choice("model", name, (*MODELS,))
     check_number("fuzziness", fuzziness, 0.1, 10)
     if fuzziness != 1 and not MODELS[name].has_fuzziness:
-        raise InputError("the paper's model has no fuzziness to set; omit it, or use model walk")
+        raise InputError(f"model {name} has no fuzziness to set; omit it, or use model walk")
     return MODELS[name]
 
 

@@ -1,12 +1,12 @@
 """A run so far: all that a checkpoint holds, apart from the arrays on the devices."""
 
 import dataclasses
+from typing import Any
 
 import numpy as np
 
-from fuzzyjax.landscapes.problem import WalkSettings
 from fuzzyjax.models.model import Attempt
-from fuzzyjax.models.stages import Position
+from fuzzyjax.models.position import Position
 from fuzzyjax.starts.multilevel import Start
 
 
@@ -19,8 +19,8 @@ class Progress:
       scores: Those of the choice.
       journal: The finished steps of the choice, or of the multilevel start in hand.
       start: The last multilevel start.
-      walk: The walk model's constants before any stage.
-      from_format_1: See `Position`.
+      settings: The model's, before any stage. None until they are made.
+      may_place_by_text: False for a run that began before text could place articles.
       restart: The number of descents that are finished.
       best: The best of them.
       anchored: Whether the descent in hand is a second try, after one that left a cluster empty.
@@ -33,8 +33,8 @@ class Progress:
     scores: dict[int, float] = dataclasses.field(default_factory=dict)
     journal: dict[str, np.ndarray] = dataclasses.field(default_factory=dict)
     start: Start | None = None
-    walk: WalkSettings | None = None
-    from_format_1: bool = False
+    settings: Any = None
+    may_place_by_text: bool = True
     restart: int = 0
     best: Attempt | None = None
     anchored: bool = False

@@ -5,6 +5,7 @@ Between the steps of a start and the blocks of a descent, it saves checkpoints a
 
 import time
 import warnings
+from typing import Any
 
 import numpy as np
 
@@ -14,11 +15,11 @@ from fuzzyjax.fitting import descent, findings, memory
 from fuzzyjax.fitting.checkpoint import Checkpoint
 from fuzzyjax.fitting.descent import Descent
 from fuzzyjax.fitting.monitor import Monitor
-from fuzzyjax.fitting.options import MODELS, MOST_CLUSTERS, MOST_DENSE_CLUSTERS, Options
+from fuzzyjax.fitting.options import MOST_CLUSTERS, MOST_DENSE_CLUSTERS, Options
 from fuzzyjax.fitting.progress import Progress
 from fuzzyjax.models.model import Attempt, Beginning, Model
-from fuzzyjax.models.stages import Position
-from fuzzyjax.models.walk import WalkModel
+from fuzzyjax.models.registry import MODELS
+from fuzzyjax.models.walk.model import WalkModel
 from fuzzyjax.starts.counting import cluster_scores, most_clusters
 from fuzzyjax.starts.journal import Journal
 from fuzzyjax.starts.multilevel import multilevel_start
@@ -59,16 +60,16 @@ class Runner:
         self._saved = time.perf_counter()
         self._progress = Progress(options.finest if given is None else given[1])
         if checkpoint is not None and checkpoint.path.exists():
-            self._progress = checkpoint.read()
+            self._progress = checkpoint.read(MODELS[options.model])
         monitor.seconds = self._progress.seconds
 
     def run(self) -> tuple[Model, Progress]:
-        """The model, and the progress with the best attempt in it."""
+        """Runs every descent. Returns the model, and the progress with the best attempt in it."""
         run, options = self._progress, self._options
         try:
             count = run.num_clusters = run.num_clusters or self._chosen_count()
             model = MODELS[options.model](self._shards.plan.graph, count, options.fuzziness)
-            with_start = model.has_constants or options.start == "coarse"
+            with_start = model.is_set_by_start or options.start == "coarse"
             memory.check(self._shards, count, self._width(model), options, with_start=with_start)
             while run.restart < options.restarts:
                 if self._attempt(model).status == Status.INTERRUPTED:
@@ -83,6 +84,7 @@ class Runner:
         return model, run
 
     def _chosen_count(self) -> int:
+        """Returns the number of clusters that the evidence favours, and records all scores."""
         graph, run, options = self._shards.plan.graph, self._progress, self._options
         self._monitor.begin("choice", "Choosing the number of clusters")
         memory.check(self._shards, 2, None, options, with_start=True)
@@ -97,7 +99,10 @@ class Runner:
         return max(best, 2 ** (len(options.counts_above) + 1))
 
     def _width(self, model: Model) -> int | None:
-        """As `Model.width`. With a given start, there is a limit only if it labels everything."""
+        """The most candidates of an article in this run, or None if every cluster is one.
+
+        With a given start, there is a limit only if it labels every article.
+        """
         given = self._given
         labels_everything = given is None or (
             given.ndim == 1
@@ -117,7 +122,7 @@ class Runner:
         """Runs the descent in hand, or the next one, and keeps it if it is the best."""
         run = self._progress
         current = self._descended(model)
-        attempt = model.attempt(current.position, current.rows, current.state.point)
+        attempt = descent.attempt(current, model)
         del current
         if attempt.status != Status.INTERRUPTED:
             run.position, run.candidates, run.room = None, None, {}
@@ -141,7 +146,7 @@ class Runner:
         return not findings.sizes(findings.strongest(attempt.x, model.present), model.count).all()
 
     def _descended(self, model: Model) -> Descent:
-        """Returns when the descent is finished, or after Ctrl-C."""
+        """Begins or resumes a descent, and returns it when it is finished, or after Ctrl-C."""
         run, options = self._progress, self._options
         beginning = None if run.position else self._beginning(model)
         several = f", start {run.restart + 1} of {options.restarts}" if options.restarts > 1 else ""
@@ -150,8 +155,10 @@ class Runner:
             current = self._resumed(model)
         else:
             current = descent.begin(model.first_stage(self._shards, beginning), options)
-        constant, seconds = model.constant_loss(self._shards), min(_BLOCK_SECONDS, self._interval)
-        block = _clipped(seconds * _SLOW_MULTIPLICATIONS_A_SECOND / current.work, _FIRST_BLOCK)
+        settings, seconds = current.position.settings, min(_BLOCK_SECONDS, self._interval)
+        constant = model.constant_loss(self._shards, settings)
+        work = current.rows.work * model.products(settings)
+        block = _clipped(seconds * _SLOW_MULTIPLICATIONS_A_SECOND / work, _FIRST_BLOCK)
         while not current.position.finished:
             run.position, rows = current.position, current.rows
             run.candidates, run.room = rows.candidates, rows.room
@@ -165,21 +172,20 @@ class Runner:
         return current
 
     def _resumed(self, model: Model) -> Descent:
+        """The descent in hand, back on the devices with the checkpoint's state of the solver."""
         run = self._progress
         assert run.position is not None and self._checkpoint is not None
-        rows = model.rows(self._shards, run.position.walk, run.candidates, run.room)
-        objective = model.objective(rows, run.position.walk)
+        rows = model.rows(self._shards, run.position.settings, run.candidates, run.room)
+        objective = model.objective(rows, run.position.settings)
         state = self._checkpoint.read_state(descent.state_shapes(rows, objective, self._options))
         return Descent(run.position, rows, objective, state)
 
     def _beginning(self, model: Model) -> Beginning:
+        """The memberships and the settings from which the next descent begins."""
         run, options = self._progress, self._options
         seed, shape = options.seed + run.restart, (model.graph.num_nodes, model.count)
-        if run.walk is None and model.has_constants:
-            # On a small graph, no seed changes the constants, and `certify` can find them again.
-            is_small = model.width() is None and not model.articles().is_large
-            labels = self._find_start(model, 0 if is_small else seed)
-            run.walk = model.constants(labels)
+        if run.settings is None:
+            run.settings = self._settings(model, seed)
         if options.start == "coarse":
             x = self._find_start(model, seed)
         elif options.start == "uniform":
@@ -192,8 +198,16 @@ class Runner:
             x = self._given
         is_blind = options.start in ("random", "uniform")
         warm = is_blind and options.solver == "auto" and options.max_iter > 0
-        limited = run.anchored or (not run.from_format_1 and self._width(model) is not None)
-        return Beginning(x, Position(run.walk, from_format_1=run.from_format_1), warm, limited)
+        limited = run.anchored or self._width(model) is not None
+        return Beginning(x, run.settings, warm, limited)
+
+    def _settings(self, model: Model, seed: int) -> Any:
+        """The model's first settings, from the multilevel start if it needs that."""
+        if not model.is_set_by_start:
+            return model.settings(None)
+        # On a small graph, no seed changes the settings, and `certify` can find them again.
+        is_small = model.width() is None and not model.articles().is_large
+        return model.settings(self._find_start(model, 0 if is_small else seed))
 
     def _find_start(self, model: Model, seed: int) -> np.ndarray:
         """The labels of the multilevel start for this seed."""
@@ -208,6 +222,7 @@ class Runner:
         return run.start.labels
 
     def _pause(self) -> None:
+        """Outside a descent: saves a checkpoint if one is due, and stops if the user asked."""
         if self._save_if_due(min(self._interval, _START_SECONDS), None):
             raise _StoppedError
 
@@ -227,4 +242,5 @@ class Runner:
 
 
 def _clipped(steps: float, most: int) -> int:
+    """The length of a block: `steps` as a whole number from 1 to `most`."""
     return int(np.clip(steps, 1, min(most, _LONGEST_BLOCK)))

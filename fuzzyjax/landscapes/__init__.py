@@ -1,1 +1,1 @@
-"""The losses again, in float64 and without JAX, to check the solvers and to leave saddles."""
+"""The losses in float64 and without JAX: their common form, its geometry, and ways off saddles."""

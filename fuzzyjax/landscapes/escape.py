@@ -8,7 +8,6 @@ from fuzzyjax.landscapes import cones, curvature
 from fuzzyjax.landscapes.curvature import Curvature
 from fuzzyjax.landscapes.first_order import first_order
 from fuzzyjax.landscapes.landscape import Landscape, Point
-from fuzzyjax.landscapes.models import landscape_of
 from fuzzyjax.landscapes.problem import Problem
 
 # A fall of the loss counts from this share of its magnitude: about 100 roundings in float32.
@@ -27,7 +26,7 @@ def escape(problem: Problem, x: np.ndarray, *, thorough: bool) -> np.ndarray | N
     The same arguments give the same answer. Without `thorough` it takes about 25 products.
     """
     with threadpoolctl.threadpool_limits(1):
-        landscape = landscape_of(problem, x.shape[1])
+        landscape = problem.landscape
         point = landscape.at(on_simplex(x[problem.present]))
         affordable = landscape.affordable(_EFFORT, x.shape[1]) if thorough else 0
         products = int(np.clip(affordable, _QUICK_PRODUCTS, _MOST_PRODUCTS))

@@ -1,4 +1,4 @@
-"""The loss, gradient and Hessian that both models share, in float64 on the host.
+"""The loss, gradient and Hessian that the models share, in float64 on the host.
 
 A model gives masses p, weights B = diag(b) and a matrix M. Let g = 1 / sum(1 / b) and
 Z = X - g / b, whose rows sum to zero. Then the loss is the quartic

@@ -44,6 +44,13 @@ def normalised(matrix: csr_array) -> csr_array:
     return divided(matrix, matrix.sum(axis=1))
 
 
+def unit(matrix: csr_array) -> csr_array:
+    """Rows of length 1 in the matrix's own precision, unless they are empty."""
+    squares, filled = np.zeros(matrix.shape[0]), is_filled(matrix)
+    squares[filled] = np.add.reduceat(matrix.data**2, matrix.indptr[:-1][filled], dtype=np.float64)
+    return with_values(matrix, divided(matrix, np.sqrt(squares)).data.astype(matrix.dtype))
+
+
 def maxima(matrix: csr_array) -> np.ndarray:
     """The largest entry of each row, and 0 for an empty row."""
     largest, filled = np.zeros(matrix.shape[0], matrix.dtype), is_filled(matrix)

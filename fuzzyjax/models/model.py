@@ -1,6 +1,12 @@
-"""What `fit` needs of a model. `PaperModel` and `WalkModel` are each model's one home."""
+"""What `fit` and `certify` need of a model.
+
+Only `objective` has to be written. The defaults describe a model without settings, which descends
+in one stage on every membership, and has no certificate.
+"""
 
 import abc
+import math
+from collections.abc import Mapping
 from typing import Any, ClassVar, NamedTuple
 
 import jax
@@ -12,9 +18,10 @@ from fuzzyjax.devices.sharding import Shards
 from fuzzyjax.devices.slots import SlotRows
 from fuzzyjax.errors import InputError
 from fuzzyjax.graph.graph import Graph
-from fuzzyjax.landscapes.problem import Problem, WalkSettings
+from fuzzyjax.landscapes.landscape import Landscape
 from fuzzyjax.models import unplaced
-from fuzzyjax.models.stages import Position
+from fuzzyjax.models.position import Position
+from fuzzyjax.solvers import auto
 from fuzzyjax.starts.articles import article_network
 from fuzzyjax.starts.network import Network
 from fuzzyjax.status import Status
@@ -22,18 +29,22 @@ from fuzzyjax.status import Status
 Rows = DenseRows | SlotRows
 
 
+class NoSettings(NamedTuple):
+    """The settings of a model that has none."""
+
+
 class Beginning(NamedTuple):
     """Where a descent begins.
 
     Attributes:
       x: N x C memberships, or N labels with -1 for none.
-      position: Has the model's constants.
+      settings: The model's.
       warm: Whether the start knows nothing of the graph, and the solver may ease it in.
-      limited: Whether articles are held to a few candidates. `x` is then labels.
+      limited: Whether articles may be held to a few candidates. `x` is then labels.
     """
 
     x: np.ndarray
-    position: Position
+    settings: Any
     warm: bool = False
     limited: bool = False
 
@@ -53,7 +64,7 @@ class Attempt(NamedTuple):
     x: Any
     history: np.ndarray
     status: Status
-    walk: WalkSettings | None
+    settings: Any
     stage_starts: tuple[int, ...]
     candidates: np.ndarray | None = None
 
@@ -66,14 +77,22 @@ class Model(abc.ABC):
       present: For each article, whether the loss counts it.
     """
 
-    tolerance: ClassVar[float]
-    has_candidates: ClassVar[bool]
-    has_fuzziness: ClassVar[bool]
-    has_levels: ClassVar[bool]
-    # Whether the multilevel start runs for the constants, also when the descent starts elsewhere.
-    has_constants: ClassVar[bool]
+    # A named tuple of JSON values and arrays. Checkpoints and results store it by its field names.
+    Settings: ClassVar[Any] = NoSettings
+    # The relative residual at which the `auto` solver stops by default.
+    tolerance: ClassVar[float] = auto.TOLERANCE
+    has_candidates: ClassVar[bool] = False
+    has_fuzziness: ClassVar[bool] = False
+    has_levels: ClassVar[bool] = False
+    # Whether the settings follow from the multilevel start, which then runs for every fit.
+    is_set_by_start: ClassVar[bool] = False
     # Whether the loss leaves out the articles without links, so that text may place them.
-    leaves_out_unlinked: ClassVar[bool]
+    leaves_out_unlinked: ClassVar[bool] = False
+
+    def __init_subclass__(cls) -> None:
+        """A model never inherits `landscape`, which would certify its parent's loss."""
+        if "landscape" not in vars(cls):
+            cls.landscape = Model.landscape  # type: ignore[method-assign]
 
     def __init__(self, graph: Graph, count: int, fuzziness: float) -> None:
         """Raises `InputError` if the graph is too small for `count` clusters."""
@@ -103,46 +122,85 @@ class Model(abc.ABC):
         self._articles = None if network.matrix is self.graph.links else network
         return network
 
-    def problem(self, walk: WalkSettings | None) -> Problem:
-        return Problem(self.graph.capped(walk.heaviest if walk else None), self.present, walk)
+    # The settings.
+
+    def settings(self, labels: np.ndarray | None) -> Any:
+        """The settings to begin with. `labels` are the multilevel start's, if `is_set_by_start`."""
+        return self.Settings()
+
+    def settings_at(self, x: np.ndarray) -> Any:
+        """The settings that a fit which ended at these N x C memberships would have had."""
+        return self.settings(None)
+
+    def renumbered(self, settings: Any, order: np.ndarray) -> Any:
+        """The settings after cluster `order[k]` has become cluster k."""
+        return settings
+
+    @classmethod
+    def restored(cls, stored: Mapping[str, Any] | None) -> Any:
+        """The settings whose fields were stored. A list stands for an array."""
+        fields = (stored or {}).items()
+        return cls.Settings(**{name: np.array(x) if type(x) is list else x for name, x in fields})
+
+    # The descent.
 
     @abc.abstractmethod
-    def problem_at(self, x: np.ndarray) -> Problem:
-        """The problem that a fit which ended at these memberships was solving."""
-
-    @abc.abstractmethod
-    def constants(self, labels: np.ndarray) -> WalkSettings | None:
-        """The constants that suit the clusters of a multilevel start."""
-
-    @abc.abstractmethod
-    def width(self) -> int | None:
-        """The most candidates of an article in a default run, or None if every cluster is one."""
-
-    @abc.abstractmethod
-    def rows(
-        self,
-        shards: Shards,
-        walk: WalkSettings | None,
-        candidates: np.ndarray | None,
-        room: dict[str, int],
-    ) -> Rows:
-        """Puts the graph on the devices."""
-
-    @abc.abstractmethod
-    def objective(self, rows: Rows, walk: WalkSettings | None) -> Objective:
+    def objective(self, rows: Rows, settings: Any) -> Objective:
         """The sharded objective."""
 
-    @abc.abstractmethod
-    def first_stage(self, shards: Shards, beginning: Beginning) -> Stage: ...
+    def width(self) -> int | None:
+        """The most candidates of an article in a default run, or None if every cluster is one."""
+        return None
 
-    @abc.abstractmethod
+    def rows(
+        self, shards: Shards, settings: Any, candidates: np.ndarray | None, room: dict[str, int]
+    ) -> Rows:
+        """Puts the graph on the devices."""
+        return DenseRows(shards, self.present, 1.0, self.count)
+
+    def products(self, settings: Any) -> int:
+        """The number of products by S in one step."""
+        return 1
+
+    def first_stage(self, shards: Shards, beginning: Beginning) -> Stage:
+        """The stage with which a descent begins."""
+        settings = beginning.settings
+        rows = self.rows(shards, settings, None, {})
+        objective = self.objective(rows, settings)
+        return Stage(Position(settings), rows, objective, rows.scatter(beginning.x))
+
+    def steps_left(self, position: Position) -> float:
+        """The most steps that the `auto` solver still takes in this stage."""
+        return math.inf
+
     def next_stage(self, ended: Stage, point: Point) -> Stage | None:
         """The stage after one that `ended` at `point`, or None. It may free the old arrays."""
+        return None
 
-    @abc.abstractmethod
-    def constant_loss(self, shards: Shards) -> float:
+    # The loss that is reported, and its certificate.
+
+    def constant_loss(self, shards: Shards, settings: Any) -> float:
         """What the objective leaves out of the loss that is reported."""
+        return 0.0
 
-    @abc.abstractmethod
-    def attempt(self, position: Position, rows: Rows, point: Point) -> Attempt:
-        """Gathers the memberships and the history of the loss."""
+    def memberships(self, rows: Rows, point: Point) -> Any:
+        """N x C on the host in float64, dense or sparse. Dense rows sum to exactly 1."""
+        z = rows.shards.gather(point.z)
+        x = z.astype(np.float64)
+        x += 1 / self.count
+        x[z <= z.dtype.type(-1 / self.count)] = 0
+        x /= (x @ np.ones(self.count))[:, None]
+        return x
+
+    def final_loss(self, ended: Stage, point: Point, x: Any) -> float:
+        """The objective's loss at the last point, whose memberships are `x`."""
+        return ended.position.history[-1]
+
+    def landscape(
+        self, settings: Any, present: np.ndarray, candidates: np.ndarray | None = None
+    ) -> Landscape | None:
+        """The same loss in float64, written apart from the objective; or None if there is none.
+
+        Without it `certify` refuses the model, and the `auto` solver does not leave saddles.
+        """
+        return None

@@ -10,7 +10,10 @@ _SMALL_COMPONENT = 0.05
 
 
 def reasons(graph: Graph, num_clusters: int | None) -> Unplaced:
-    """Without `num_clusters`, no component of two or more articles counts as too small."""
+    """For each article, the reason that it gets no cluster, if there is one.
+
+    Without `num_clusters`, no component of two or more articles counts as too small.
+    """
     sizes = np.bincount(graph.components)
     names = ["no links", "in a small group with no link to the rest"]
     by_component = np.where(sizes == 1, 0, -1).astype(np.int8)

@@ -1,7 +1,6 @@
 """Places articles by their title, abstract and keywords, as learnt from the linked articles."""
 
-from collections.abc import Iterator
-from typing import TYPE_CHECKING, Any, NamedTuple
+from typing import Any, NamedTuple
 
 import numpy as np
 import scipy.sparse
@@ -9,14 +8,9 @@ from scipy.sparse import csr_array
 
 from fuzzyjax.graph.graph import Graph
 from fuzzyjax.memberships import sparse_rows
-from fuzzyjax.placing import classifier, vocabulary
+from fuzzyjax.placing import classifier
 
-if TYPE_CHECKING:
-    import pandas as pd
-
-_COLUMNS = ("title", "keywords", "abstract")
-_MOST_CHARACTERS = 2000
-_PIECE_ROWS = 2000
+_PIECE_ROWS = 20_000
 # The classifier learns from a sample of this size, or of so many for each cluster if that is more.
 _EXAMPLES, _EXAMPLES_PER_CLUSTER = 50_000, 25
 # A tenth of the examples is held out at a time, until so many have been tested.
@@ -60,19 +54,21 @@ def place_by_text(
     rows = np.flatnonzero((~filled if wanted is None else wanted) & ~graph.is_excluded)
     if not len(rows):
         return None
-    table = graph.articles[[name for name in _COLUMNS if name in graph.articles]]
+    from fuzzyjax.text import cleaning, tfidf  # They import pandas and Arrow.
+
+    table = graph.articles[[name for name in cleaning.FIELDS if name in graph.articles]]
     has_text = table.notna().any(axis=1).to_numpy()
     sample = _sample(has_text & (filled if examples is None else examples), memberships.shape[1])
     if len(sample) < _FOLDS:
         return None
-    words, vectors = vocabulary.learn(_texts(table, sample))
+    words, vectors, _ = tfidf.learn(table, sample)
     truth = memberships[sample].astype(np.float32)
     scores, held_out = _held_out_scores(vectors, truth)
     calibration = classifier.calibrate(scores, held_out, classifier.prior_of(truth))
     profiles = classifier.profiles(vectors, truth)
     readable = rows[has_text[rows]]
     pieces = [
-        classifier.predict(words.vectors(_texts(table, piece)) @ profiles, calibration)
+        classifier.predict(words.vectors(table, piece) @ profiles, calibration)
         for piece in _pieces(readable)
     ]
     found = sparse_rows.spread(scipy.sparse.vstack(pieces, "csr"), readable, graph.num_nodes)
@@ -92,12 +88,6 @@ def _sample(eligible: np.ndarray, num_clusters: int) -> np.ndarray:
 
 def _pieces(rows: np.ndarray) -> list[np.ndarray]:
     return np.array_split(rows, len(rows) // _PIECE_ROWS + 1)
-
-
-def _texts(table: "pd.DataFrame", rows: np.ndarray) -> Iterator[str]:
-    for piece in _pieces(rows):
-        cells = table.iloc[piece].astype("string").to_numpy(object, na_value="")
-        yield from (". ".join(parts)[:_MOST_CHARACTERS] for parts in cells)
 
 
 def _held_out_scores(vectors: csr_array, truth: csr_array) -> tuple[csr_array, csr_array]:

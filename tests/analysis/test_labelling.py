@@ -7,6 +7,10 @@ from fuzzyjax.analysis.overview import labels_by_level, overview
 from fuzzyjax.analysis.spelling import usual_spellings
 from fuzzyjax.analysis.summary import describe
 from fuzzyjax.analysis.terms import distinctive_terms
+from fuzzyjax.text.generic_words import GENERIC_WORDS
+from fuzzyjax.text.languages import listed_stop_words
+
+STOP_WORDS = listed_stop_words("en") | GENERIC_WORDS
 
 
 def labels(result):
@@ -18,7 +22,8 @@ def terms(*groups, weights=None):
     if weights is None:
         weights = np.repeat(np.eye(len(groups)), [len(group) for group in groups], axis=0)
     families = np.zeros(weights.shape[1], int)
-    found = distinctive_terms([texts], csr_array(weights), families, usual_spellings(texts), 5)
+    spellings = usual_spellings(texts, STOP_WORDS)
+    found = distinctive_terms([texts], csr_array(weights), families, STOP_WORDS, spellings, 5)
     return [cluster.words for cluster in found]
 
 
@@ -86,7 +91,7 @@ def test_a_map_label_is_a_term_that_a_tenth_use(make_graph, make_result, users, 
 
 def test_names_keep_their_capitals():
     titles = ["Fast Monte Carlo methods in rural China", "MONTE CARLO", "Growth Of FePt Films"]
-    found = usual_spellings(titles)
+    found = usual_spellings(titles, STOP_WORDS)
     assert [found[word] for word in ("monte", "carlo", "china", "fept")] == [
         "Monte",
         "Carlo",

@@ -55,7 +55,17 @@ def test_the_methods_give_the_whole_run(nested):
     }
     text = methods(nested, source)
     facts = ["44 articles from search.csv", "years=2000-2024, metadata=m.csv", "direct citation"]
-    facts += ["2 and 4 nested", f"fuzzyjax {__version__}", "random-walk", "seed=0", "2506.04045"]
+    facts += [
+        "2 and 4 nested",
+        f"fuzzyjax {__version__}",
+        "random walk",
+        "Louvain",
+        "Blondel",
+        "not normalised",
+        "was set by us",
+        "seed=0",
+        "2506.04045",
+    ]
     facts += ["42 articles got", "1 afterwards from their text", "from 0.30 to 0.95"]
     assert [fact for fact in facts if fact not in text] == []
     assert "/home" not in text

@@ -6,8 +6,10 @@ import scipy.linalg
 
 from experiments.toy import ADJACENCY
 from fuzzyjax.data.load import load
-from fuzzyjax.landscapes.models import landscape_of
-from fuzzyjax.landscapes.problem import Problem, WalkSettings
+from fuzzyjax.landscapes.problem import Problem
+from fuzzyjax.models.paper.landscape import PaperLandscape
+from fuzzyjax.models.walk.landscape import WalkLandscape
+from fuzzyjax.models.walk.settings import WalkSettings
 
 
 class Dense:
@@ -16,7 +18,8 @@ class Dense:
     def __init__(self, adjacency, count, walk=None):
         self.adjacency, self.count = np.asarray(adjacency, float), count
         size = len(self.adjacency)
-        self.problem = Problem(load(self.adjacency), np.ones(size, bool), walk)
+        self.graph, self.walk = load(self.adjacency), walk
+        self.problem = self.problem_of(self.graph, np.ones(size, bool), count, walk)
         s = self.adjacency + np.eye(size) * (walk.loop if walk else 1)
         self.p, self.b, self.target, self.constant = np.ones(size), np.ones(count), s, 0
         if walk:
@@ -24,6 +27,12 @@ class Dense:
             steps = np.linalg.matrix_power(s / s.sum(1, keepdims=True), walk.steps)
             self.target = walk.strength * steps / self.p - walk.chance
             self.constant = self.p @ self.target**2 @ self.p
+
+    @staticmethod
+    def problem_of(graph, present, count, walk=None):
+        if walk is None:
+            return Problem(PaperLandscape(graph, present, count), present)
+        return Problem(WalkLandscape(graph, present, walk), present)
 
     @classmethod
     def random(cls, seed, size, count, model="paper", weighted=False):
@@ -115,7 +124,7 @@ def sample():
     def make(model, seed=1):
         truth, rng = Dense.random(seed, 9, 3, model, weighted=True), np.random.default_rng(0)
         x, v = rng.dirichlet(np.ones(3), 9), rng.normal(size=(9, 3))
-        return truth, landscape_of(truth.problem, 3), x, v - v.mean(1, keepdims=True)
+        return truth, truth.problem.landscape, x, v - v.mean(1, keepdims=True)
 
     return make
 

@@ -6,8 +6,6 @@ from scipy.sparse.linalg import aslinearoperator
 import fuzzyjax
 from fuzzyjax.certifying import bound
 from fuzzyjax.landscapes import curvature
-from fuzzyjax.landscapes.models import landscape_of
-from fuzzyjax.landscapes.problem import Problem
 
 
 @pytest.mark.parametrize("model", ["paper", "walk"])
@@ -16,7 +14,7 @@ def test_the_sparse_bound_is_just_below_the_dense_one(dense, model, copies, monk
     """Copies of one graph repeat its eigenvalues, which a single Lanczos run can miss."""
     part = dense.random(3, 120 // copies, 5, model)
     graph = fuzzyjax.load(np.kron(np.eye(copies), part.adjacency))
-    landscape = landscape_of(Problem(graph, np.ones(120, bool), part.problem.walk), 5)
+    landscape = dense.problem_of(graph, np.ones(120, bool), 5, part.walk).landscape
     expected = bound.lower_bound(landscape)
     top = np.linalg.eigvalsh(curvature.kernel(landscape) @ np.eye(120))[-1]
     monkeypatch.setattr(bound, "_MOST_DENSE_ROWS", 0)

@@ -8,9 +8,9 @@ import scipy.sparse
 import fuzzyjax
 from fuzzyjax.analysis import clustering
 from fuzzyjax.graph.csr import Csr
-from fuzzyjax.landscapes.models import landscape_of
-from fuzzyjax.landscapes.problem import Problem, WalkSettings
 from fuzzyjax.memberships.shares import Shares
+from fuzzyjax.models.walk.candidate_landscape import CandidateLandscape
+from fuzzyjax.models.walk.settings import WalkSettings
 
 
 def oracle(s, allowed, walk):
@@ -54,14 +54,14 @@ def in_first_slot(candidates, count):
 @pytest.mark.parametrize("seed", range(4))
 def test_the_loss_and_its_derivatives_are_those_stated(dense, seed):
     rng, truth = np.random.default_rng(seed), dense.random(seed, 12, 5, "walk", weighted=True)
-    graph, s, walk = truth.problem.graph, truth.adjacency.copy(), truth.problem.walk
+    graph, s, walk = truth.graph, truth.adjacency.copy(), truth.walk
     if seed % 2:
         factor = rng.integers(3, size=(12, 4)) / 2
         graph, s = dataclasses.replace(graph, factor=Csr.from_scipy(factor)), s + factor @ factor.T
     np.fill_diagonal(s, walk.loop)
     candidates = np.argsort(rng.random((12, 5)))[:, :3]
     candidates[rng.random(12) < 0.4, 1] = -1
-    landscape = landscape_of(Problem(graph, np.ones(12, bool), walk, candidates), 5)
+    landscape = CandidateLandscape(graph, np.ones(12, bool), walk, candidates)
     x, other = (landscape.project(rng.random((12, 3))) for _ in range(2))
     whole = lambda y: Shares(candidates, y).matrix(5).toarray()  # noqa: E731
     loss, point, v = oracle(s, whole(np.ones((12, 3))), walk), landscape.at(x), other - x

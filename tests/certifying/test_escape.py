@@ -3,7 +3,6 @@ import pytest
 
 import fuzzyjax
 from fuzzyjax.landscapes.escape import escape
-from fuzzyjax.landscapes.problem import Problem
 
 
 @pytest.mark.parametrize("thorough", [False, True])
@@ -34,5 +33,5 @@ def test_two_equal_clusters_are_parted(dense):
 def test_absent_articles_are_ignored_and_keep_their_rows(toy, table_one):
     graph = fuzzyjax.load(np.pad(toy.adjacency, (1, 0)))
     x = np.r_[[[0.9, 0.1]], table_one[8.84]]
-    lower = escape(Problem(graph, np.arange(8) > 0, None), x, thorough=False)
+    lower = escape(toy.problem_of(graph, np.arange(8) > 0, 2), x, thorough=False)
     np.testing.assert_allclose(lower, np.r_[x[:1], escape(toy.problem, x[1:], thorough=False)])

@@ -5,7 +5,6 @@ import pytest
 
 from fuzzyjax.certifying import exact
 from fuzzyjax.landscapes import cones, curvature
-from fuzzyjax.landscapes.models import landscape_of
 
 needs_scip = pytest.mark.skipif(not exact.available(), reason="needs the extra exact")
 
@@ -14,7 +13,7 @@ needs_scip = pytest.mark.skipif(not exact.available(), reason="needs the extra e
 @pytest.mark.parametrize("seed", range(6))
 def test_exact_p1_brackets_the_least_curvature_of_any_cone(dense, seed):
     truth = dense.random(seed, 6, 2, "walk" if seed % 2 else "paper")
-    landscape, rng = landscape_of(truth.problem, 2), np.random.default_rng(seed)
+    landscape, rng = truth.problem.landscape, np.random.default_rng(seed)
     x = np.eye(2)[rng.integers(2, size=6)]
     x[: seed % 3] = 0.5
     cone, point = cones.tangent_cone(x), landscape.at(x)
@@ -33,7 +32,7 @@ def test_exact_p1_brackets_the_least_curvature_of_any_cone(dense, seed):
 def test_scip_finds_the_optimum_of_many_starts(dense, model, size, count):
     truth = dense.random(1, size, count, model, weighted=True)
     best = truth.loss(truth.descend(truth.starts(0, 32))).min()
-    landscape = landscape_of(truth.problem, count)
+    landscape = truth.problem.landscape
     start = landscape.at(truth.starts(0, 2)[1])
     proven, lower = exact.optimum(landscape, start, 1e-3, time.monotonic() + 120)
     assert best - 2e-3 <= landscape.centre_loss() + proven <= best + 1e-6

@@ -8,7 +8,6 @@ from fuzzyjax.certifying import exact, sufficient
 from fuzzyjax.certifying.judging import judge
 from fuzzyjax.landscapes import cones
 from fuzzyjax.landscapes.first_order import first_order
-from fuzzyjax.landscapes.models import landscape_of
 
 needs_scip = pytest.mark.skipif(not exact.available(), reason="needs the extra exact")
 
@@ -66,8 +65,8 @@ def test_a_solve_that_runs_out_of_time_proves_nothing(toy, table_one):
 def test_without_scip_the_rest_works_and_says_what_to_install(toy, table_one, no_scip):
     assert fuzzyjax.certify(toy.adjacency, table_one[8.84]).verdict == "saddle"
     found = fuzzyjax.certify(toy.adjacency, table_one[6.49])
-    assert found.verdict == "local_minimum" and "fuzzyjax[exact]" in str(found)
-    with pytest.raises(fuzzyjax.InputError, match=r"pip install 'fuzzyjax\[exact\]'"):
+    assert found.verdict == "local_minimum" and ".[exact]" in str(found)
+    with pytest.raises(fuzzyjax.InputError, match=r"pip install '\.\[exact\]'"):
         fuzzyjax.certify(toy.adjacency, table_one[6.49], exact_seconds=1)
 
 
@@ -114,9 +113,9 @@ def test_the_matrix_free_path_agrees_with_the_dense_hessian(dense, model, monkey
     monkeypatch.setattr(sufficient, "_EIGEN_STEPS", 100)
     rng, groups = np.random.default_rng(0), np.arange(240) % 2
     upper = np.triu(rng.random((240, 240)) < np.where(groups[:, None] == groups, 0.1, 0.02), 1)
-    walk = dense.random(0, 2, 2, model).problem.walk
+    walk = dense.random(0, 2, 2, model).walk
     truth = dense(upper + upper.T, 2, walk and walk._replace(steps=2, strength=1.2))
-    landscape = landscape_of(truth.problem, 2)
+    landscape = truth.problem.landscape
     rough = landscape.at(truth.descend(0.3 + 0.4 * np.eye(2)[groups], 300))
     critical = sufficient.polish(landscape, rough, 1000)
     np.testing.assert_allclose(truth.descend(critical.x, 1), critical.x, atol=1e-10)

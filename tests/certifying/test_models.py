@@ -9,7 +9,6 @@ from fuzzyjax.core.walk import Walk
 from fuzzyjax.graph import product
 from fuzzyjax.graph.csr import Csr
 from fuzzyjax.landscapes.first_order import first_order
-from fuzzyjax.landscapes.models import landscape_of
 
 
 def centred(matrix):
@@ -37,7 +36,7 @@ def test_the_walk_agrees_with_the_devices(sample):
     truth, landscape, x, _ = sample("walk")
     degrees = truth.adjacency.sum(1, keepdims=True) + 1
     similarity = fuzzyjax.as_similarity(truth.adjacency)
-    walk = Walk(similarity, truth.p[:, None], 1 / degrees, *truth.problem.walk[1:5])
+    walk = Walk(similarity, truth.p[:, None], 1 / degrees, *truth.walk[1:5])
     expected, point = walk.point(x - 1 / 3, walk.multiply(x - 1 / 3)), landscape.at(x)
     assert landscape.centre_loss() + point.loss == pytest.approx(float(expected.loss), rel=1e-5)
     np.testing.assert_allclose(centred(point.gradient), centred(walk.gradient(expected)), atol=1e-4)
@@ -60,7 +59,7 @@ def test_the_product_with_a_factor_and_absent_articles(dense, kept, monkeypatch)
 
 
 def test_the_papers_direction_has_curvature_minus_four(toy, table_one):
-    landscape, v = landscape_of(toy.problem, 2), np.zeros((7, 2))
+    landscape, v = toy.problem.landscape, np.zeros((7, 2))
     v[0] = 1, -1
     point = landscape.at(table_one[12.25])
     assert first_order(landscape, point).cone.contains(v)

@@ -13,8 +13,8 @@ from fuzzyjax.core.objective import evaluate
 from fuzzyjax.core.walk import Walk
 from fuzzyjax.devices.sharding import Shards, first
 from fuzzyjax.graph.csr import Csr
-from fuzzyjax.landscapes.problem import WalkSettings
-from fuzzyjax.models.walk import WalkModel
+from fuzzyjax.models.walk.model import WalkModel
+from fuzzyjax.models.walk.settings import WalkSettings
 from tests import oracles
 
 SIZE, COUNT, WIDTH = 61, 6, 3

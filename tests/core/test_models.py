@@ -15,7 +15,7 @@ from fuzzyjax.devices import packing
 from fuzzyjax.graph import row_sums
 from fuzzyjax.graph.csr import Csr
 from fuzzyjax.graph.product import Product
-from fuzzyjax.landscapes.problem import uniform_loss
+from fuzzyjax.models.paper.landscape import uniform_loss
 from tests import oracles
 
 SIZE = 61

@@ -3,6 +3,7 @@
 import dataclasses
 import sys
 import warnings
+from unittest import mock
 
 import jax
 import numpy as np
@@ -12,6 +13,8 @@ import scipy.sparse
 import fuzzyjax
 from fuzzyjax.data.synthetic import mixed_graph
 from fuzzyjax.graph.csr import Csr
+from fuzzyjax.models.registry import MODELS
+from tests.models.ridge import RidgeModel
 
 CLIPPED = optax.chain(optax.clip_by_global_norm(1.0), optax.sgd(0.1))
 CASES = {
@@ -20,6 +23,7 @@ CASES = {
     "paper": {"model": "paper", "init": "random", "max_iter": 8},
     "gpa": {"model": "paper", "solver": "gpa", "max_iter": 30},
     "fista with a factor": {"solver": "fista", "max_iter": 30},
+    "ridge": {"model": "ridge", "init": "random", "max_iter": 8},
     "optax": {"solver": CLIPPED, "init": "random", "max_iter": 20},
 }
 
@@ -35,7 +39,7 @@ def solve_all():
     plain = fuzzyjax.load(hub_graph())
     factor = scipy.sparse.random_array((403, 50), density=0.02, rng=0, dtype=np.float32)
     coupled = dataclasses.replace(plain, factor=Csr.from_scipy(factor))
-    with warnings.catch_warnings():
+    with warnings.catch_warnings(), mock.patch.dict(MODELS, ridge=RidgeModel):
         warnings.simplefilter("ignore", fuzzyjax.ClusteringWarning)
         return {
             name: fuzzyjax.fit(

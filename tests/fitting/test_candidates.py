@@ -48,7 +48,7 @@ def test_a_limit_that_binds_is_reported():
         for block in rng.choice(40, 5, replace=False):
             row[50 * block + rng.choice(50, 2, replace=False)] = 1
     extra = scipy.sparse.csr_array(extra)
-    with pytest.warns(ClusteringWarning, match="limit of 4 clusters"):
+    with pytest.warns(ClusteringWarning, match="more than the 4 clusters"):
         result = fuzzyjax.fit(scipy.sparse.block_array([[matrix, extra.T], [extra, None]]), 40)
     assert result.options["candidates"] == {"most": 4, "binds": pytest.approx(0.13, abs=0.03)}
 

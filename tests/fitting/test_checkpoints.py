@@ -10,7 +10,7 @@ from fuzzyjax import InputError
 from fuzzyjax.data.synthetic import block_graph, mixed_graph
 from fuzzyjax.fitting import descent
 from fuzzyjax.fitting.checkpoint import Checkpoint
-from fuzzyjax.models.walk import WalkModel
+from fuzzyjax.models.walk.model import WalkModel
 from fuzzyjax.starts.journal import Journal
 
 MATRIX = mixed_graph(301, 20, 3)[0]
@@ -63,7 +63,7 @@ def test_a_run_resumes_exactly_and_repeats_no_step(options, after, tmp_path, mon
             fuzzyjax.fit(MATRIX, 3, checkpoint=path, **saving)
         rest = after(0, None)
         with monkeypatch.context() as patch:
-            patch.setattr(WalkModel, "constants", None)
+            patch.setattr(WalkModel, "settings", None)
             resumed = fuzzyjax.fit(MATRIX, 3, checkpoint=path, resume=True, **saving)
         assert len(rest) == len(blocks) - stop + 1
         np.testing.assert_array_equal(resumed.memberships, whole.memberships)

@@ -1,6 +1,5 @@
 """Unit vectors for titles and abstracts: TF-IDF, a sentence-embedding model, or the user's own."""
 
-import functools
 import sys
 from typing import TypeAlias
 
@@ -8,8 +7,8 @@ import numpy as np
 import pandas as pd
 import scipy.sparse
 
-from fuzzyjax.data.similarity import words
 from fuzzyjax.errors import InputError
+from fuzzyjax.text import plain_tfidf
 
 Vectors: TypeAlias = np.ndarray | scipy.sparse.csr_array
 
@@ -29,7 +28,7 @@ def make(
         vectors = _checked(given, articles.index)
         rows = rows[np.count_nonzero(vectors, axis=1)[rows] > 0]
         return rows, unit(vectors[rows])
-    texts = _texts(articles)
+    texts = plain_tfidf.texts(articles)
     rows = rows[(texts != "").to_numpy(bool)[rows]]
     if len(rows) < 2:
         raise InputError(
@@ -37,7 +36,7 @@ def make(
             "Add them with --metadata=TABLE (columns id, and title, abstract or text)."
         )
     chosen = texts.iloc[rows].tolist()
-    return rows, _tfidf(chosen) if model is None else unit(_embed(chosen, model))
+    return rows, plain_tfidf.vectors(chosen) if model is None else unit(_embed(chosen, model))
 
 
 def unit(vectors: np.ndarray) -> np.ndarray:
@@ -45,12 +44,6 @@ def unit(vectors: np.ndarray) -> np.ndarray:
     largest = np.abs(vectors).max(axis=1, keepdims=True, initial=0)
     scaled = (vectors / np.where(largest > 0, largest, 1)).astype(np.float32)
     return scaled / np.maximum(np.linalg.norm(scaled, axis=1, keepdims=True), 1)
-
-
-def _texts(articles: pd.DataFrame) -> pd.Series:
-    columns = articles.reindex(columns=["title", "abstract"]).astype("string").fillna("")
-    texts = columns["title"] + ". " + columns["abstract"]
-    return texts.str.replace(words.NOISE, " ", regex=True).str.strip(". \t\n")
 
 
 def _checked(given: np.ndarray, ids: pd.Index) -> np.ndarray:
@@ -66,25 +59,6 @@ def _checked(given: np.ndarray, ids: pd.Index) -> np.ndarray:
             "Give zeros for an article without text."
         )
     return vectors
-
-
-def _tfidf(texts: list[str]) -> scipy.sparse.csr_array:
-    from sklearn.feature_extraction.text import TfidfVectorizer
-
-    splitter = TfidfVectorizer(
-        strip_accents="unicode", token_pattern=words.WORD, stop_words="english"
-    )
-    split, singular = splitter.build_analyzer(), functools.cache(words.singular)
-    vectorizer = TfidfVectorizer(
-        analyzer=lambda text: map(singular, split(text)),
-        min_df=2,
-        sublinear_tf=True,
-        dtype=np.float32,
-    )
-    try:
-        return scipy.sparse.csr_array(vectorizer.fit_transform(texts))
-    except ValueError:  # No word occurs in two texts.
-        return scipy.sparse.csr_array((len(texts), 1), dtype=np.float32)
 
 
 def _embed(texts: list[str], model: str) -> np.ndarray:

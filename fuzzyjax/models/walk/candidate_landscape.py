@@ -14,10 +14,10 @@ from scipy.sparse import csr_array
 from fuzzyjax.graph.graph import Graph
 from fuzzyjax.graph.product import Product
 from fuzzyjax.landscapes.landscape import Point
-from fuzzyjax.landscapes.problem import WalkSettings
-from fuzzyjax.landscapes.restricted_product import RestrictedProduct
-from fuzzyjax.landscapes.walk import WalkLandscape
 from fuzzyjax.memberships.shares import Shares
+from fuzzyjax.models.walk.landscape import WalkLandscape
+from fuzzyjax.models.walk.restricted_product import RestrictedProduct
+from fuzzyjax.models.walk.settings import WalkSettings
 
 # `share_limited` tests so many articles, and counts a gain of membership from this size.
 _TESTED, _NOTICEABLE = 1000, 0.1

@@ -6,7 +6,7 @@ from fuzzyjax.graph import row_sums
 from fuzzyjax.graph.graph import Graph
 from fuzzyjax.graph.product import Product
 from fuzzyjax.landscapes.landscape import Landscape
-from fuzzyjax.landscapes.problem import WalkSettings
+from fuzzyjax.models.walk.settings import WalkSettings
 
 
 class WalkLandscape(Landscape):

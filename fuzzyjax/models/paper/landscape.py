@@ -6,9 +6,13 @@ from fuzzyjax.graph import row_sums
 from fuzzyjax.graph.graph import Graph
 from fuzzyjax.graph.product import Product
 from fuzzyjax.landscapes.landscape import Landscape
-from fuzzyjax.landscapes.problem import uniform_loss
 
 _POWER_STEPS = 8
+
+
+def uniform_loss(size: int, total: float, squared_norm: float, num_clusters: int) -> float:
+    """f0, the paper's loss at X = 1/C, from N, the sum of S and its squared Frobenius norm."""
+    return squared_norm - 2 * total / num_clusters + (size / num_clusters) ** 2
 
 
 class PaperLandscape(Landscape):

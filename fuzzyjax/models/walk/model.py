@@ -5,6 +5,7 @@ from typing import cast
 
 import jax
 import numpy as np
+from scipy.sparse import csr_array
 
 from fuzzyjax.core.objective import Objective, Point
 from fuzzyjax.core.walk import Walk
@@ -12,12 +13,16 @@ from fuzzyjax.devices.dense import DenseRows, dense_work
 from fuzzyjax.devices.sharding import Shards, first
 from fuzzyjax.devices.slots import SlotRows
 from fuzzyjax.graph import row_sums
-from fuzzyjax.landscapes.problem import Problem, WalkSettings
+from fuzzyjax.landscapes.landscape import Landscape
 from fuzzyjax.memberships import sparse_rows
 from fuzzyjax.memberships.shares import Shares
-from fuzzyjax.models import stages
-from fuzzyjax.models.model import Attempt, Beginning, Model, Rows, Stage
-from fuzzyjax.models.stages import Position, Sequel, cluster_weights
+from fuzzyjax.models.model import Beginning, Model, Rows, Stage
+from fuzzyjax.models.position import Position
+from fuzzyjax.models.walk import stages
+from fuzzyjax.models.walk.candidate_landscape import CandidateLandscape
+from fuzzyjax.models.walk.landscape import WalkLandscape
+from fuzzyjax.models.walk.settings import WalkSettings, cluster_weights
+from fuzzyjax.models.walk.stages import Sequel
 from fuzzyjax.starts import spreading
 from fuzzyjax.starts.articles import mean_weight, outlying_weight
 from fuzzyjax.starts.journal import Journal
@@ -38,20 +43,18 @@ _HEAVIEST_SHARE = 0.02
 class WalkModel(Model):
     """The objective of `core/walk.py`."""
 
+    Settings = WalkSettings
     tolerance = 5e-3
-    has_candidates = has_fuzziness = has_levels = has_constants = leaves_out_unlinked = True
+    has_candidates = has_fuzziness = has_levels = is_set_by_start = leaves_out_unlinked = True
 
     @property
     def _limit(self) -> int:
+        """The most candidates that an article may have."""
         wanted = math.ceil(_CANDIDATES * max(self.fuzziness, 1))
         return min(wanted, _MOST_CANDIDATES, self.count)
 
-    def problem_at(self, x: np.ndarray) -> Problem:
-        walk = self.constants(multilevel_start(self.articles(), self.count, Journal(0, {})).labels)
-        weights = cluster_weights(self._shares(walk, Shares.of_matrix(x)))
-        return self.problem(walk._replace(weights=weights))
-
-    def constants(self, labels: np.ndarray) -> WalkSettings:
+    def settings(self, labels: np.ndarray | None) -> WalkSettings:
+        assert labels is not None
         steps, retention = spreading.retention(self.articles(), labels, self._limit)
         strength = 1 / (max(retention, _LEAST_RETENTION) * self.fuzziness)
         weights = cluster_weights(np.full(self.count, 1 / self.count))
@@ -59,6 +62,13 @@ class WalkModel(Model):
         # The self-loop is the mean link, so that the unit of the weights cancels.
         loop = mean_weight(self.graph.capped(heaviest).links) if self.graph.factor is None else 1.0
         return WalkSettings(loop, steps, strength, weights, strength - 1, heaviest)
+
+    def settings_at(self, x: np.ndarray) -> WalkSettings:
+        walk = self.settings(multilevel_start(self.articles(), self.count, Journal(0, {})).labels)
+        return walk._replace(weights=self._weights(walk, Shares.of_matrix(x)))
+
+    def renumbered(self, settings: WalkSettings, order: np.ndarray) -> WalkSettings:
+        return settings._replace(weights=settings.weights[order])
 
     def width(self) -> int | None:
         size = self.graph.num_nodes
@@ -69,86 +79,92 @@ class WalkModel(Model):
     def rows(
         self,
         shards: Shards,
-        walk: WalkSettings | None,
+        settings: WalkSettings,
         candidates: np.ndarray | None,
         room: dict[str, int],
     ) -> Rows:
-        assert walk is not None
-        if walk.heaviest is not None:
-            shards = Shards(self.graph.capped(walk.heaviest), len(shards.devices))
+        if settings.heaviest is not None:
+            shards = Shards(self.graph.capped(settings.heaviest), len(shards.devices))
         if candidates is None:
-            return DenseRows(shards, self.present, walk.loop, self.count)
-        return SlotRows(shards, candidates, walk.loop, self.count, room)
+            return DenseRows(shards, self.present, settings.loop, self.count)
+        return SlotRows(shards, candidates, settings.loop, self.count, room)
 
-    def objective(self, rows: Rows, walk: WalkSettings | None) -> Objective:
-        assert walk is not None
-        degrees, replicate = self._degrees(walk), rows.shards.replicate
+    def objective(self, rows: Rows, settings: WalkSettings) -> Objective:
+        degrees, replicate = self._degrees(settings), rows.shards.replicate
         return Walk(
             similarity=rows.similarity,
             mass=rows.column(degrees / degrees.sum()),
             inverse_degrees=rows.column(self.present / np.maximum(degrees, 1)),
-            steps=replicate(walk.steps, np.int32),
-            strength=replicate(walk.strength),
-            weights=replicate(walk.weights),
-            chance=replicate(walk.chance),
+            steps=replicate(settings.steps, np.int32),
+            strength=replicate(settings.strength),
+            weights=replicate(settings.weights),
+            chance=replicate(settings.chance),
             layout=rows.layout,
         )
 
+    def products(self, settings: WalkSettings) -> int:
+        return settings.steps
+
     def first_stage(self, shards: Shards, beginning: Beginning) -> Stage:
-        x, position = beginning.x, beginning.position
+        x, walk = beginning.x, beginning.settings
         if beginning.warm:
-            position = stages.scaled(position._replace(warming=True), stages.WARM)
+            walk = walk.scaled(stages.WARM)
         shares = (
             Shares.of_matrix(x) if x.ndim == 2 else Shares.of_labels(np.where(self.present, x, -1))
         )
-        position = _with_weights(position, self._shares(position.walk, shares))
-        if beginning.limited:
+        walk = walk._replace(weights=self._weights(walk, shares))
+        position = Position(walk, warming=beginning.warm)
+        if beginning.limited and walk.is_corrected:
             return self._stage_with_candidates(shards, position, shares, {})
-        rows = self.rows(shards, position.walk, None, {})
-        return Stage(position, rows, self.objective(rows, position.walk), rows.scatter(x))
+        rows = self.rows(shards, walk, None, {})
+        return Stage(position, rows, self.objective(rows, walk), rows.scatter(x))
+
+    def steps_left(self, position: Position) -> float:
+        return stages.steps_left(position)
 
     def next_stage(self, ended: Stage, point: Point) -> Stage | None:
         position, rows, objective = ended.position, ended.rows, cast(Walk, ended.objective)
-        x, switched = rows.gather(point.z), 0.0
-        if position.from_format_1:
-            shares = first(point.sums).astype(np.float64) + objective.centre
+        x, walk, switched = rows.gather(point.z), position.settings, 0.0
+        if walk.is_corrected:
+            weights = self._weights(walk, x)
         else:
-            shares = self._shares(position.walk, x)
+            weights = cluster_weights(first(point.sums).astype(float) + objective.centre, False)
         if rows.candidates is not None:
             # An article's first candidate was its strongest cluster when they were chosen.
             switched = np.count_nonzero(x.values.argmax(axis=1)) / self.present.sum()
-        sequel = stages.sequel(position, cluster_weights(shares, position.from_format_1), switched)
+        sequel = stages.sequel(position, weights, switched)
         if sequel == Sequel.STOP:
             return None
         if position.warming:
-            position = stages.scaled(position._replace(warming=False), 1 / stages.WARM)
-        position = _with_weights(position, shares)
+            walk = walk.scaled(1 / stages.WARM)
+        position = position._replace(settings=walk._replace(weights=weights), warming=False)
         if sequel == Sequel.FRESH_CANDIDATES:
             # The old graph must leave the devices before the new one comes.
             jax.tree.map(lambda array: array.delete(), (objective, point))
             return self._stage_with_candidates(rows.shards, position, x.sorted(), rows.room)
-        assert position.walk is not None
-        changed = {name: getattr(position.walk, name) for name in ("strength", "weights", "chance")}
+        changed = {"strength": walk.strength, "weights": weights, "chance": walk.chance}
         objective = objective._replace(**jax.tree.map(rows.shards.replicate, changed))
         return Stage(position, rows, objective, point.z)
 
-    def constant_loss(self, shards: Shards) -> float:
-        return 0.0
+    def memberships(self, rows: Rows, point: Point) -> csr_array:
+        return sparse_rows.normalised(rows.gather(point.z).matrix(self.count))
 
-    def attempt(self, position: Position, rows: Rows, point: Point) -> Attempt:
-        x = sparse_rows.normalised(rows.gather(point.z).matrix(self.count))
-        history = np.array(position.history)
-        walk, stage_starts = position.walk, position.stage_starts
-        return Attempt(x, history, position.status, walk, stage_starts, rows.candidates)
+    def landscape(
+        self, settings: WalkSettings, present: np.ndarray, candidates: np.ndarray | None = None
+    ) -> Landscape:
+        graph = self.graph.capped(settings.heaviest)
+        if candidates is None:
+            return WalkLandscape(graph, present, settings)
+        return CandidateLandscape(graph, present, settings, candidates)
 
     def _stage_with_candidates(
         self, shards: Shards, position: Position, x: Shares, room: dict[str, int]
     ) -> Stage:
-        assert position.walk is not None
-        floor = _FLOOR / max(self.fuzziness, 1)
-        x = spreading.with_candidates(self.articles(), x, position.walk.steps, self._limit, floor)
-        rows = self.rows(shards, position.walk, x.clusters, room)
-        return Stage(position, rows, self.objective(rows, position.walk), rows.scatter(x.values))
+        """The stage that begins at `x`, with candidates chosen by a walk from there."""
+        walk, floor = position.settings, _FLOOR / max(self.fuzziness, 1)
+        x = spreading.with_candidates(self.articles(), x, walk.steps, self._limit, floor)
+        rows = self.rows(shards, walk, x.clusters, room)
+        return Stage(position, rows, self.objective(rows, walk), rows.scatter(x.values))
 
     def _heaviest(self) -> float | None:
         """The weight from which one link would draw a cluster to itself, if any link has it."""
@@ -163,19 +179,12 @@ class WalkModel(Model):
         """w in units of the loop, and 0 for an article that is not present."""
         return (row_sums.degrees(self.graph.capped(walk.heaviest)) / walk.loop + 1) * self.present
 
-    def _shares(self, walk: WalkSettings | None, x: Shares) -> np.ndarray:
-        """Each cluster's share of p, from which b follows. Articles with no shares count evenly.
+    def _weights(self, walk: WalkSettings, x: Shares) -> np.ndarray:
+        """b, from each cluster's share of p. Articles with no memberships count evenly.
 
         Faint memberships must hardly count. A small cluster collects many from noise, which would
         lower its b, and so raise them further.
         """
-        assert walk is not None
         degrees = self._degrees(walk)
         shares = x.sharpened_sums(degrees, self.count) / degrees.sum()
-        return shares + (1 - shares.sum()) / self.count
-
-
-def _with_weights(position: Position, shares: np.ndarray) -> Position:
-    assert position.walk is not None
-    weights = cluster_weights(shares, position.from_format_1)
-    return position._replace(walk=position.walk._replace(weights=weights))
+        return cluster_weights(shares + (1 - shares.sum()) / self.count, walk.is_corrected)

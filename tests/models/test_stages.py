@@ -5,9 +5,10 @@ import math
 import numpy as np
 import pytest
 
-from fuzzyjax.landscapes.problem import WalkSettings
-from fuzzyjax.models import stages
-from fuzzyjax.models.stages import Position, Sequel
+from fuzzyjax.models.position import Position, stage_begun
+from fuzzyjax.models.walk import stages
+from fuzzyjax.models.walk.settings import WalkSettings, cluster_weights
+from fuzzyjax.models.walk.stages import Sequel
 from fuzzyjax.solvers import Outcome
 
 B = np.array([2.0, 2.0])
@@ -34,21 +35,21 @@ def test_what_follows_a_stage(changes, weights, switched, expected):
 
 def test_only_the_early_stages_of_the_walk_model_are_cut_short():
     assert stages.steps_left(ENDED) == stages.STAGE_STEPS - 5
-    for changes in ({"walk": None}, {"warming": True}, {"stage_starts": (0,) * stages.MOST_STAGES}):
+    for changes in ({"warming": True}, {"stage_starts": (0,) * stages.MOST_STAGES}):
         assert stages.steps_left(ENDED._replace(**changes)) == math.inf
 
 
 def test_a_new_stage_joins_the_history_up():
-    begun = stages.stage_begun(ENDED._replace(history=(5.0, 3.0, 2.0)), -1.0)
+    begun = stage_begun(ENDED._replace(history=(5.0, 3.0, 2.0)), -1.0)
     assert (begun.history, begun.stage_starts) == ((2.0, 0.0, -1.0), (0, 2))
     assert begun.outcome == Outcome.RUNNING
 
 
 def test_weights_are_inverse_shares_and_stay_bounded():
-    np.testing.assert_allclose(stages.cluster_weights(np.array([0.8, 0.2])), [1.25, 5], rtol=0.05)
-    assert stages.cluster_weights(np.array([1.0, 0.0])).max() < 1000
+    np.testing.assert_allclose(cluster_weights(np.array([0.8, 0.2])), [1.25, 5], rtol=0.05)
+    assert cluster_weights(np.array([1.0, 0.0])).max() < 1000
 
 
-def test_the_chance_term_follows_the_strength_except_in_a_run_from_format_1():
-    assert stages.scaled(ENDED, 2).walk.chance == 3
-    assert stages.scaled(ENDED._replace(from_format_1=True), 2).walk.chance == 0
+def test_the_chance_term_follows_the_strength_except_in_the_uncorrected_model():
+    assert ENDED.settings.scaled(2).chance == 3
+    assert ENDED.settings._replace(is_corrected=False).scaled(2).chance == 0

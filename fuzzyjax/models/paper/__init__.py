@@ -1,0 +1,1 @@
+"""The model as published, which is stated in core/paper.py."""

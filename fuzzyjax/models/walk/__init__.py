@@ -1,0 +1,1 @@
+"""The walk model, which is stated in core/walk.py."""
