@@ -13,6 +13,8 @@ from .core.simplex import project_simplex_duchi as project_simplex_duchi
 from .data.load import load as load
 from .data.load import prepare as prepare
 from .devices.plan import as_similarity as as_similarity
+from .editing.merging import merge as merge
+from .editing.splitting import split as split
 from .errors import ClusteringWarning as ClusteringWarning
 from .errors import InputError as InputError
 from .fitting.fit import fit as fit

@@ -66,6 +66,12 @@ class Result(Clustering):
 
         return profiles.profile_table(profiles.profiles(self)).to_pandas()
 
+    def trend_frame(self) -> "pd.DataFrame":
+        """The columns of trends.csv: each cluster's share of each year. Empty without years."""
+        from fuzzyjax.analysis import trends
+
+        return trends.trend_table(self).to_pandas()
+
     def save(
         self,
         directory: str | os.PathLike[str],

@@ -3,7 +3,10 @@
 from pathlib import PurePath
 from typing import Any
 
-from fuzzyjax.analysis.clustering import Clustering, level_widths
+import numpy as np
+
+from fuzzyjax.analysis import edits
+from fuzzyjax.analysis.clustering import Clustering
 from fuzzyjax.analysis.lookup import shorten
 from fuzzyjax.version import __version__
 
@@ -71,6 +74,7 @@ def methods(result: Clustering, source: dict[str, Any] | None) -> str:
         _clusters(result),
         _model(result),
         _placement(result),
+        edits.sentence(result),
         _stability(result),
         _references(result),
     ]
@@ -120,7 +124,7 @@ def _similarity(result: Clustering) -> str:
 
 def _clusters(result: Clustering) -> str:
     """How many clusters there are, and who chose that."""
-    widths = [f"{width:,}" for width in level_widths(result)]
+    widths = [f"{width:,}" for width in edits.fitted_widths(result)]
     clusters = f"{_joined(widths)} {'nested ' if len(widths) > 1 else ''}fuzzy clusters"
     chosen = "The number of clusters was set by us."
     if result.scores:
@@ -176,11 +180,12 @@ def _placement(result: Clustering) -> str:
 
 
 def _stability(result: Clustering) -> str:
-    if result.stability is None:
+    if result.stability is None or np.isnan(result.stability).all():
         return ""
+    least, most = np.nanmin(result.stability), np.nanmax(result.stability)
     return (
         "The stability of each cluster, its mean best Jaccard index over runs with other seeds and "
-        f"resampled links, ranged from {min(result.stability):.2f} to {max(result.stability):.2f}."
+        f"resampled links, ranged from {least:.2f} to {most:.2f}."
     )
 
 

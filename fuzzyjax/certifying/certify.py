@@ -123,6 +123,11 @@ def _check_fitted(result: Result) -> None:
             "this level is a sum of finer clusters, and minimises no loss of its own; certify the "
             "finest level, which is the result itself"
         )
+    if result.options.get("edits"):
+        raise InputError(
+            "this result was edited, so it minimises no loss; certify the result that it was "
+            "edited from"
+        )
     if "placement" in result.options:
         raise InputError(
             "this result was made by place, which fits nothing; certify the result that the new "

@@ -22,7 +22,8 @@ _COMMANDS = {
     "prepare": "turn input of any size into a memory-mapped graph",
     "place": "add new articles to the clusters of a result",
     "certify": "say how good a result is",
-    "report": "write a result's files again, with your own labels",
+    "report": "write a result's files again, with your own labels or a thesaurus",
+    "edit": "merge and split the clusters of a result",
 }
 _HELP = {"-h", "-help", "--help"}
 
