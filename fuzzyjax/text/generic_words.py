@@ -1,15 +1,54 @@
-"""English words that are no stop words, and still name no topic. They end a phrase in a label."""
+"""English words that are no stop words, and still name no topic. Labels avoid them."""
 
-_WORDS_OF_ANY_ARTICLE = """
-    abstract analysis application applications approach article associated case comparison
-    different effect effects evidence findings following ii iii impact including influence
-    investigation near new non novel paper
-    present propose proposed related results review role show studies study systematic
+from fuzzyjax.text.words import stem
+
+_FILLERS = """
+    associated comprehensive different et especially following ii iii including iv near new novel
+    possible present proposed recent related respectively selected various versus
+    基于 研究 分析 探讨 应用 影响
 """
+# Of these only the listed forms are verbs: "promotes" and "promoting" are, and "promotion" is not.
 _VERBS_OF_TITLES = """
-    affect affects alter alters depend depends drives enhance enhances facilitate facilitates
-    impair impairs improve improves increases induce induces influences mediates modulate modulates
-    predict predicts promote promotes reduce reduces regulate regulates requires reveal reveals
+    achieve achieving addressing affect affecting affects alter alters analysing analyzing applied
+    applying assess assessing bridging combining compare comparing considering creating depend
+    depends designing determining developing does employing enable enables enabling enhance enhances
+    enhancing estimating evaluate evaluating examining explore exploring facilitate facilitates
+    facilitating helps identify identifying impair impairs implementing improve improves improving
+    incorporating increases increasing induce induces influences influencing integrating introducing
+    investigating leveraging managing measuring mediates modulate modulates predict predicting
+    predicts promote promotes promoting propose reduce reduces reducing regulate regulates requires
+    rethinking reveal revealing reveals revisited revisiting shows supporting uncovering
+    understanding unveiling utilizing
+"""
+_WORDS_OF_ANY_ARTICLE = """
+    abstract advance advanced advancement agenda analysis application approach area article aspect
+    assessment author basis better case challenge change characteristic characterization comparative
+    comparison concept conceptual consideration context contribution current determinant
+    determination development direction discussion effect effective efficient emerging empirical
+    evaluation evidence example experiment experimental exploratory factor finding framework future
+    general good high higher impact implementation implication importance improved improvement
+    influence insight introduction investigation issue key large lesson level like literature low
+    main method methodology multiple need non note number opportunity outcome overview paper past
+    perspective potential practical preliminary problem progress prospect publication relation
+    relationship report research result review role scheme significant specific simple solution
+    status strategy study survey systematic technique theme theoretical topic trend view way year
+    decade
+"""
+_WORDS_OF_INDEXES = """
+    adult aged animal female male middle people person young
+    conference congress editorial international proceeding special symposium volume workshop
+"""
+# Their plurals have other stems.
+_PLURALS = "analyses approaches bases criteria researches"
+_VAGUE_WORDS = """
+    activity behavior behaviour control data design environment feature field function human
+    information management mechanism model network performance practice process property quality set
+    state structure system technology theory time tool type value work
 """
 
-GENERIC_WORDS = frozenset((_WORDS_OF_ANY_ARTICLE + _VERBS_OF_TITLES).split())
+# No term has one of these.
+PHRASE_BREAKS = frozenset((_FILLERS + _VERBS_OF_TITLES).split())
+# A term needs another word beside these stems: "life cycle assessment", but not "research trends".
+GENERIC_STEMS = frozenset(map(stem, (_WORDS_OF_ANY_ARTICLE + _WORDS_OF_INDEXES + _PLURALS).split()))
+# One of these is too little for a term, and two are enough: "field theory".
+VAGUE_STEMS = frozenset(map(stem, _VAGUE_WORDS.split()))

@@ -1,30 +1,27 @@
 import numpy as np
 import pytest
-from scipy.sparse import csr_array
 
 from fuzzyjax.analysis.clustering import Level, replace
 from fuzzyjax.analysis.overview import labels_by_level, overview
-from fuzzyjax.analysis.spelling import usual_spellings
 from fuzzyjax.analysis.summary import describe
-from fuzzyjax.analysis.terms import distinctive_terms
-from fuzzyjax.text.generic_words import GENERIC_WORDS
-from fuzzyjax.text.languages import listed_stop_words
-
-STOP_WORDS = listed_stop_words("en") | GENERIC_WORDS
 
 
 def labels(result):
     return result.cluster_frame()["label"].tolist()
 
 
-def terms(*groups, weights=None):
-    texts = [text for group in groups for text in group]
-    if weights is None:
-        weights = np.repeat(np.eye(len(groups)), [len(group) for group in groups], axis=0)
-    families = np.zeros(weights.shape[1], int)
-    spellings = usual_spellings(texts, STOP_WORDS)
-    found = distinctive_terms([texts], csr_array(weights), families, STOP_WORDS, spellings, 5)
-    return [cluster.words for cluster in found]
+@pytest.fixture
+def terms(make_graph, make_result):
+    def terms(*groups, weights=None, thesaurus=None, **columns):
+        """The terms of each group of titles."""
+        titles = [title for group in groups for title in group]
+        if weights is None:
+            weights = np.repeat(np.eye(len(groups)), [len(group) for group in groups], axis=0)
+        graph = make_graph(1 - np.eye(len(titles)), title=titles, **columns)
+        result = make_result(graph, weights, options={"thesaurus": thesaurus})
+        return [cluster.label.terms for cluster in overview(result).levels[0].clusters]
+
+    return terms
 
 
 def test_labels_name_the_topics(fields):
@@ -39,7 +36,7 @@ def test_any_text_gives_labels(make_graph, make_result, column):
     assert labels(make_result(graph, np.repeat(np.eye(2), 3, axis=0))) == ["tide", "star"]
 
 
-def test_terms_are_whole_phrases_in_their_usual_spelling():
+def test_terms_are_whole_phrases_in_their_usual_spelling(terms):
     brain = [
         "Deep Brain Stimulation (DBS) of the rat",
         "DEEP BRAIN STIMULATION (DBS) AND DOGS",
@@ -49,12 +46,12 @@ def test_terms_are_whole_phrases_in_their_usual_spelling():
     assert terms(brain, cells) == [["deep brain stimulation"], ["Purkinje cells"]]
 
 
-def test_a_noun_goes_before_a_commoner_adjective():
+def test_a_noun_goes_before_a_commoner_adjective(terms):
     titles = [f"Chronic x{i}" for i in range(5)] + [f"Pain in y{i}" for i in range(4)]
     assert terms(titles, ["Other"] * 9)[0] == ["pain", "chronic"]
 
 
-def test_terms_are_weighted_by_membership():
+def test_terms_are_weighted_by_membership(terms):
     articles = ["Tide"] * 6 + ["Wave"] * 6 + ["Star"] * 30
     first = np.repeat([0.6, 1, 0], [6, 6, 30])
     assert terms(articles, weights=np.c_[first, 1 - first]) == [["wave", "tide"], ["star"]]
@@ -79,7 +76,7 @@ def test_a_label_tells_a_topic_from_its_siblings(nested):
     assert labels(nested.levels[0]) == top
 
 
-@pytest.mark.parametrize(("users", "tag"), [(3, "mixed topics"), (4, "ice")])
+@pytest.mark.parametrize(("users", "tag"), [(3, "mixed topics: ice"), (4, "ice")])
 def test_a_map_label_is_a_term_that_a_tenth_use(make_graph, make_result, users, tag):
     titles = ["Ice"] * users + [f"Word{i}" for i in range(40 - users)] + ["Sand"] * 200
     result = make_result(
@@ -89,16 +86,59 @@ def test_a_map_label_is_a_term_that_a_tenth_use(make_graph, make_result, users, 
     assert (label.tag, label.terms) == (tag, ["ice"])
 
 
-def test_names_keep_their_capitals():
-    titles = ["Fast Monte Carlo methods in rural China", "MONTE CARLO", "Growth Of FePt Films"]
-    found = usual_spellings(titles, STOP_WORDS)
-    assert [found[word] for word in ("monte", "carlo", "china", "fept")] == [
-        "Monte",
-        "Carlo",
-        "China",
-        "FePt",
-    ]
-    assert not {"fast", "growth", "films"} & {*found}
+OTHERS = ["Sand"] * 12
+
+
+@pytest.mark.parametrize(
+    ("titles", "expected"),
+    [
+        (["On Monte Carlo methods", "MONTE CARLO"], "Monte Carlo"),
+        (["Growth Of FePt Films", "Why FePt Films?"], "FePt films"),
+        (["Inter-track noise", "Intertrack noise", "Inter\u2013track noise"], "inter-track noise"),
+        (["Past research trends in tides", "Tides: past research trends"], "tides"),
+        (["Assessing life cycle assessment"] * 2, "life cycle assessment"),
+        (
+            ["Deep brain stimulation (DBS)", "Deep brain stimulation", "DBS"],
+            "deep brain stimulation",
+        ),
+        (["Deep brain stimulation (DBS)"] * 2 + ["DBS"] * 10, "DBS"),
+        (["Incendios sobre pinos", "Incendios sobre los robles"], "incendios"),
+        (["基于模型的水稻产量研究", "水稻病害的分析", "水稻灌溉研究"] * 2, "水稻"),
+        (["锂电池寿命研究", "锂电池寿命的分析"], "锂电池寿命"),
+    ],
+)
+def test_a_term_is_a_whole_phrase_that_names_something(terms, titles, expected):
+    assert terms(titles, OTHERS)[0] == [expected]
+
+
+@pytest.mark.parametrize("keyword", ["quality of life", "due diligence", "industry 4.0"])
+def test_a_keyword_stays_whole(terms, keyword):
+    assert terms(["A", "B"], OTHERS, keywords=[f"x; {keyword}"] * 2 + [""] * 12)[0] == [keyword]
+
+
+def test_abstracts_decide_between_terms_of_the_titles(terms):
+    titles, abstracts = ["Ice", "Ice", "Snow", "Snow"], ["It is snow."] * 2 + ["It is so."] * 14
+    assert terms(titles, OTHERS, abstract=abstracts)[0] == ["snow", "ice"]
+
+
+def test_the_words_of_the_search_are_left_out(terms):
+    groups = [[f"Supply chains: {x}"] * 2 + [x] * 4 for x in ("coffee", "tin", "cobalt")]
+    assert terms(["Supply chains"] * 6 + ["Ports"] * 2, *groups)[0] == ["ports"]
+
+
+def test_a_thesaurus_joins_and_drops_terms(terms):
+    titles = ["Heart attacks"] * 2 + ["Cardiac infarction"] * 2 + ["Patients; aspirin"] * 3
+    assert terms(titles, OTHERS)[0][0] != "MI"
+    thesaurus = {"heart attack": "MI", "Cardiac infarction": "MI", "patient": ""}
+    assert terms(titles, OTHERS, thesaurus=thesaurus)[0] == ["MI", "aspirin"]
+
+
+def test_no_two_clusters_have_one_name_on_the_map(make_graph, make_result):
+    graph = make_graph(1 - np.eye(40), title=["Ice"] * 8 + ["Sand"] * 16 + ["Clay"] * 16)
+    hierarchy = (Level(names=("", "", "Soil", "soil", "")),)
+    result = make_result(graph, np.repeat(np.eye(5), [4, 4, 16, 8, 8], axis=0), hierarchy=hierarchy)
+    tags = [cluster.label.tag for cluster in overview(result).levels[0].clusters]
+    assert tags == ["ice", "ice (2)", "Soil", "soil (4)", "clay"]
 
 
 @pytest.mark.parametrize("code", ["{} GN", "{}_H(1973)24:265", "{}, J.R.", "{}_E_1955"])

@@ -1,0 +1,126 @@
+"""The terms that labels choose from: phrases, joined with their acronyms and by a thesaurus."""
+
+import functools
+import re
+
+import numpy as np
+import pandas as pd
+from scipy.sparse import csr_array
+
+from fuzzyjax.analysis.labels.phrases import Phrases, keys_of
+from fuzzyjax.analysis.labels.tokens import Tokens, parts
+from fuzzyjax.memberships import sparse_rows
+from fuzzyjax.text import words
+from fuzzyjax.text.generic_words import GENERIC_STEMS, VAGUE_STEMS
+
+# What a use in the title, the keywords and the abstract says about an article's topic.
+_FIELD_WEIGHTS = (0.6, 0.2, 0.2)
+# A word is the search's own if this share of the articles use it in most clusters.
+_SEARCH_SHARE = 0.25
+# A noun ends its phrase at least this often. A word that never does keeps this part of its worth.
+_NOUN_FINALITY, _ADJECTIVE_WORTH = 0.4, 0.1
+# A phrase is a fragment, and loses worth, if a smaller share of its uses is outside a longer one.
+_WHOLE = 0.5
+# A phrase says more than a word, and a keyword is known to be whole.
+_PHRASE_WORTH, _KEYWORD_WORTH = 1.8, 1.4
+# An acronym stands for its words if it is used this many times as often.
+_USUAL_ACRONYM = 6
+_NUMBER = re.compile(r"\d*(st|nd|rd|th)?")
+
+
+class Candidates:
+    """The terms of some articles.
+
+    Attributes:
+      evidence: Articles x terms, from 0 to 1, by the fields that use the term.
+      has_text: For each article, whether it has any word.
+      worth: For each term, how well it would do as a name, whatever the cluster. 0 rules it out.
+    """
+
+    def __init__(self, tokens: Tokens, members: csr_array, thesaurus: dict[str, str]) -> None:
+        """`members` is articles x clusters, with a 1 at each article's strongest."""
+        self._phrases = found = Phrases(tokens)
+        labels, replacements = keys_of([*thesaurus]), keys_of([*thesaurus.values()])
+        self._given = dict(zip(replacements, thesaurus.values(), strict=True))
+        aliases = _aliases(found, dict(zip(labels, replacements, strict=True)))
+        keys = np.array([aliases.get(key, key) for key in found.keys.tolist()], np.uint64)
+        terms, self._keys = pd.factorize(keys)
+        # A term is written as the phrase that has its key.
+        self._written_as = np.zeros(len(self._keys), int)
+        self._written_as[terms[keys == found.keys]] = np.flatnonzero(keys == found.keys)
+        self.worth = _worth(found, _search_stems(tokens, members))[self._written_as]
+        for term in np.flatnonzero(np.isin(self._keys, np.array(replacements, np.uint64))).tolist():
+            self.worth[term] = _PHRASE_WORTH * _KEYWORD_WORTH * bool(self._given_text(term))
+        self.evidence = _evidence(found, terms, (members.shape[0], len(self._keys)))
+        self.has_text = np.bincount(tokens.articles, ~tokens.is_mark) > 0
+        self.stems, self.spelled = functools.cache(self._stems), functools.cache(self._spelled)
+
+    def _spelled(self, term: int) -> str:
+        """Returns the term as the thesaurus has it, or else as the articles do."""
+        return self._given_text(term) or self._phrases.spelled(self._written_as[term])
+
+    def _stems(self, term: int) -> list[str]:
+        """Returns the stems of the term's words."""
+        given = self._given_text(term)
+        return parts(words.tokens(given) if given else self._phrases.form(self._written_as[term]))
+
+    def _given_text(self, term: int) -> str:
+        return self._given.get(int(self._keys[term]), "")
+
+
+def _aliases(found: Phrases, given: dict[int, int]) -> dict[int, int]:
+    """Returns the key that replaces each key: as `given`, or between an acronym and its words."""
+    aliases, taken = dict(given), {*given, *given.values()}
+    for short, long in found.acronyms():
+        is_usual = found.counts[short] >= _USUAL_ACRONYM * found.counts[long]
+        old, new = found.keys[[long, short] if is_usual else [short, long]].tolist()
+        if old not in taken:
+            aliases[old] = aliases.get(new, new)
+            taken |= {old, new}
+    return aliases
+
+
+def _search_stems(tokens: Tokens, members: csr_array) -> frozenset[str]:
+    """Returns the stems that are common in most clusters, and in at least three."""
+    uses, stems = tokens.stem_uses()
+    sizes = members.T @ sparse_rows.is_filled(uses)
+    shares = sparse_rows.divided(csr_array(members.T @ uses), sizes)
+    clusters = np.bincount(shares.indices[shares.data >= _SEARCH_SHARE], minlength=len(stems))
+    return frozenset(stems[2 * clusters > max(int(np.count_nonzero(sizes)), 4)])
+
+
+def _worth(found: Phrases, search_stems: frozenset[str]) -> np.ndarray:
+    """Returns for each phrase how much it is a whole noun phrase that names a topic."""
+    tokens, empty = found.tokens, GENERIC_STEMS | search_stems
+    by_word = (
+        max(
+            0 if x in empty or _NUMBER.fullmatch(x) else 0.5 if x in VAGUE_STEMS else 1
+            for x in stems
+        )
+        for stems in tokens.parts
+    )
+    topical = found.sums(tokens.each(by_word, float) * tokens.is_word)
+    is_keyword = found.keyword_uses > 1
+    is_phrase = (topical > 1) | (is_keyword & (found.sums(~tokens.is_mark) > 1))
+    # Chinese and Japanese string nouns together, so there a noun need not end its phrase.
+    is_unspaced = found.sums(tokens.each(map(words.is_unspaced, tokens.words), bool)) > 0
+    return (
+        (topical >= 1)
+        * np.where(is_unspaced, 1, (found.finality / _NOUN_FINALITY).clip(_ADJECTIVE_WORTH, 1))
+        * (found.wholeness / _WHOLE).clip(0, 1)
+        * np.where(is_phrase, _PHRASE_WORTH, 1)
+        * np.where(is_keyword, _KEYWORD_WORTH, 1)
+    )
+
+
+def _evidence(found: Phrases, terms: np.ndarray, shape: tuple[int, int]) -> csr_array:
+    """Returns articles x terms: the weights of the fields that use a term, over all that it has."""
+    tokens, starts = found.tokens, found.uses.starts
+    total, possible = csr_array(shape), np.zeros(shape[0])
+    for field, weight in enumerate(_FIELD_WEIGHTS):
+        within = tokens.fields[starts] == field
+        entries = (tokens.articles[starts[within]], terms[found.uses.phrases[within]])
+        total += weight * csr_array((np.ones(within.sum()), entries), shape).sign()
+        has_field = np.bincount(tokens.articles[tokens.is_word & (tokens.fields == field)])
+        possible[np.flatnonzero(has_field)] += weight
+    return sparse_rows.divided(total, possible)
