@@ -5,7 +5,7 @@ from fuzzyjax.text.words import stem
 _FILLERS = """
     associated comprehensive different et especially following ii iii including iv near new novel
     possible present proposed recent related respectively selected various versus
-    基于 研究 分析 探讨 应用 影响
+    基于 研究 分析 探讨 应用 影响 方法 模型
 """
 # Of these only the listed forms are verbs: "promotes" and "promoting" are, and "promotion" is not.
 _VERBS_OF_TITLES = """

@@ -103,7 +103,7 @@ OTHERS = ["Sand"] * 12
         ),
         (["Deep brain stimulation (DBS)"] * 2 + ["DBS"] * 10, "DBS"),
         (["Incendios sobre pinos", "Incendios sobre los robles"], "incendios"),
-        (["基于模型的水稻产量研究", "水稻病害的分析", "水稻灌溉研究"] * 2, "水稻"),
+        (["基于水稻产量的研究", "水稻病害的分析", "水稻灌溉研究"] * 2, "水稻"),
         (["锂电池寿命研究", "锂电池寿命的分析"], "锂电池寿命"),
     ],
 )

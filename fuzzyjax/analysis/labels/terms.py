@@ -22,7 +22,7 @@ _LEAST_SCORE = 0.08
 # Words that begin with this many equal letters count as one, such as cerebellum and cerebellar.
 _ROOT_LENGTH, _SHORTEST_ROOT = 7, 4
 # A phrase replaces a word in it if it is this common, as a part of how common the word is.
-_PHRASE_SHARE = 0.35
+_PHRASE_SHARE = 0.45
 
 
 class Terms(NamedTuple):
