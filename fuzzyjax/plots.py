@@ -7,20 +7,21 @@ so none needs a screen. For a coarser level, give one of `result.levels`.
 from matplotlib.axes import Axes
 from matplotlib.figure import Figure
 
-from fuzzyjax.analysis.clustering import Clustering
+from fuzzyjax.analysis.clustering import Clustering, levels_of
 from fuzzyjax.analysis.overview import overview
 from fuzzyjax.report import figures
 from fuzzyjax.report.article_map import article_map
+from fuzzyjax.report.map_figure import map_figure
 
 __all__ = ["plot_convergence", "plot_map", "plot_overlap", "plot_scores", "plot_years"]
 
 
 def plot_map(result: Clustering, ax: Axes | None = None) -> Figure:
-    """The articles in blended cluster colours, shared ones between their clusters.
+    """The figure of map.svg and map.pdf: 17 cm wide, with alike articles close and clusters named.
 
-    With levels it shows the top one, as the report does at first.
+    With levels it names the top one. Given `ax`, the whole figure is scaled to fit it.
     """
-    return figures.article_map(article_map(result), overview(result).levels[0], ax)
+    return map_figure(article_map(result), overview(result).levels[0].clusters, ax)
 
 
 def plot_overlap(result: Clustering, ax: Axes | None = None) -> Figure:
@@ -29,8 +30,8 @@ def plot_overlap(result: Clustering, ax: Axes | None = None) -> Figure:
 
 
 def plot_years(result: Clustering, ax: Axes | None = None) -> Figure:
-    """The memberships in each of the first 80 clusters by year, each scaled to its own peak."""
-    return figures.years(overview(result).levels[-1], ax)
+    """Each cluster's share of each year's articles, stacked. Years of few articles are joined."""
+    return figures.years(result, len(levels_of(result)) - 1, ax)
 
 
 def plot_convergence(result: Clustering, ax: Axes | None = None) -> Figure:

@@ -32,8 +32,10 @@ def test_plots_show_the_results_numbers(fields):
     timed = dataclasses.replace(result, options={"phase_seconds": {}})
     assert plots.plot_scores(timed).axes[0].get_ylabel().startswith("Evidence")
     assert axes(plots.plot_overlap).images[0].get_array()[0, 1] == pytest.approx(95 / 14)
-    assert axes(plots.plot_years).texts[0].get_text() == "peak 4 in 2000"
-    assert len(axes(plots.plot_map).collections[1].get_offsets()) == 38
+    bars = axes(plots.plot_years).collections[0].get_paths()
+    # Of the ten articles of 2000, three are in each cluster and one is shared by two.
+    heights = sorted(np.ptp(bar.vertices[:, 1]) for bar in bars[:3])
+    assert (len(bars), heights) == (12, pytest.approx([30, 34.5, 35.5]))
 
 
 @pytest.mark.parametrize(("name", "remedy"), [("plot_years", "metadata"), ("plot_scores", "auto")])

@@ -1,111 +1,95 @@
-"""The maps of a result: one of its top level and, with levels, one inside each cluster."""
+"""The one map of a result, which the page, the figure and VOSviewer's file all show."""
 
 from typing import NamedTuple
 
 import numpy as np
-from scipy.sparse import coo_array, csr_array
 
-from fuzzyjax.analysis.clustering import Clustering, levels_of, memberships_of, summed
-from fuzzyjax.analysis.lookup import connections
+from fuzzyjax.analysis.clustering import Clustering, memberships_of, summed
+from fuzzyjax.analysis.lookup import connections, texts
 from fuzzyjax.analysis.overview import overview
 from fuzzyjax.analysis.tally import sample
+from fuzzyjax.graph.graph import Graph
 from fuzzyjax.memberships import sparse_rows
-from fuzzyjax.report import colours, layout
-from fuzzyjax.report.map_links import strongest_links
+from fuzzyjax.report import colours, layout, likeness, regions
 
-# One map holds this many articles, or one for each cluster if that is more.
+# The map holds this many articles, or one for each of the finest clusters if that is more.
 MAX_ARTICLES = 6_000
-# The maps inside clusters share this many, or half as many if the page must hold their titles.
-MAX_INNER_ARTICLES = 24_000
 # The page names the central articles of this many clusters, so the map holds those.
 MAX_CARDS = 60
 
-# For all maps of a level together, and for each article.
-_MAX_LINKS, _LINKS_PER_ARTICLE = 30_000, 10
-# An article's radius is this power of its connections over the median's, within these bounds.
-_SIZE_POWER, _SIZE_BOUNDS = 0.3, (0.25, 40)
 _LEAST_PER_CLUSTER = 3
-# Drawing related discs together is slow, so a level with more maps than this does without.
-_MAX_CAREFUL_MAPS = 30
+# A dot's radius is this power of its citations over the median's, within these bounds.
+_SIZE_POWER, _SIZE_BOUNDS = 0.17, (0.25, 30)
 
 
 class ArticleMap(NamedTuple):
-    """M articles of K sibling clusters, in the plane. Lengths are in radii of a typical article.
+    """M articles in the plane. Lengths are in radii of a typical dot.
 
     Attributes:
-      clusters: K numbers of clusters within their level.
       rows: The articles' rows in the graph, ascending.
-      own: For each article, the place of its strongest cluster in `clusters`.
+      own: Each article's strongest cluster at the top level.
       positions: M x 2.
-      radii: Grow with the number of connections.
-      colours: M x 3.
-      discs: K x 3: the centre and the radius of each cluster.
-      links: M x M, upper triangle: the strongest similarities among the articles.
+      radii: They grow with the citations or, if those are unknown, with the connections.
+      colours: M x 3, blends of the top level's colours.
+      is_outlier: Whether each article fits none of the clusters.
+      anchors: For each level, C x 3: a dot in the middle of each cluster, and the cluster's
+        radius. A cluster without dots has NaN.
+      outlines: For each cluster of the top level, the closed curves around its ground.
     """
 
-    clusters: np.ndarray
     rows: np.ndarray
     own: np.ndarray
     positions: np.ndarray
     radii: np.ndarray
     colours: np.ndarray
-    discs: np.ndarray
-    links: coo_array
+    is_outlier: np.ndarray
+    anchors: list[np.ndarray]
+    outlines: list[list[np.ndarray]]
 
 
 def article_map(result: Clustering) -> ArticleMap:
-    """The top level's placed articles or, past `MAX_ARTICLES`, a sample and the named ones."""
-    clusters, sums = overview(result).levels[0]
-    limit = max(MAX_ARTICLES, len(clusters))
-    if sums.sizes.sum() <= limit:
-        rows = sample(sums.strongest, limit)
-    else:
-        named = np.concatenate([sums.bridges, *sums.central[:MAX_CARDS]])
-        rows = sample(sums.strongest, max(limit - len(named), len(clusters)), least=1)
-        rows = np.union1d(named, rows)
-    return _drawn(result, 0, np.arange(len(clusters)), rows, _MAX_LINKS)
-
-
-def inner_maps(result: Clustering) -> list[list[ArticleMap]]:
-    """For each level but the finest, a map of the children of each of its clusters."""
-    views, maps = overview(result).levels, []
-    if len(views) == 1:
-        return []
-    limit = MAX_INNER_ARTICLES // (2 if "title" in result.graph.articles else 1)
-    pool = sample(views[-1].tally.strongest, limit, least=_LEAST_PER_CLUSTER)
-    for level, known in enumerate(levels_of(result)[1:], 1):
-        assert known.parents is not None
-        strongest, level_maps = views[level].tally.strongest[pool], []
-        for parent in range(len(views[level - 1].clusters)):
-            inside = known.parents[strongest] == parent
-            rows = pool[inside][sample(strongest[inside], MAX_ARTICLES, least=1)]
-            children = np.flatnonzero(known.parents == parent)
-            level_maps.append(
-                _drawn(result, level, children, rows, _MAX_LINKS * len(rows) // max(len(pool), 1))
-            )
-        maps.append(level_maps)
-    return maps
-
-
-def _drawn(
-    result: Clustering, level: int, clusters: np.ndarray, rows: np.ndarray, max_links: int
-) -> ArticleMap:
-    view = overview(result)
-    sums = view.levels[level].tally
-    x = sparse_rows.stretch(summed(result, memberships_of(result, rows), level), view.gain)[
-        :, clusters
+    """Lays out the placed articles or, past `MAX_ARTICLES`, a sample and the named ones."""
+    view, rows = overview(result), _drawn_rows(result)
+    finest = memberships_of(result, rows)
+    shares = [
+        sparse_rows.stretch(summed(result, finest, level), view.gain)
+        for level in range(len(view.levels))
     ]
-    own = np.searchsorted(clusters, sums.strongest[rows])
-    if result.placed_by_text is not None:
-        # Between the discs, an article that was placed by its text would look like a bridge.
-        by_text = result.placed_by_text[rows, None]
-        x = csr_array(x * ~by_text + sparse_rows.indicator(own, len(clusters)) * by_text)
-    counts = connections(result.graph, rows) + 1
-    radii = (counts / (np.median(counts) if len(rows) else 1)).clip(*_SIZE_BOUNDS) ** _SIZE_POWER
-    discs = layout.disc_radii(own, radii, len(clusters))
-    is_quick = level > 0 and len(view.levels[level - 1].clusters) > _MAX_CAREFUL_MAPS
-    centres = layout.disc_centres(sums.overlap[clusters][:, clusters], discs, is_quick)
-    links = strongest_links(result.graph, rows, min(max_links, _LINKS_PER_ARTICLE * len(rows)))
-    positions = layout.article_positions(x, own, radii, centres, discs, links)
-    blends = colours.blend(x)
-    return ArticleMap(clusters, rows, own, positions, radii, blends, np.c_[centres, discs], links)
+    groups = [
+        layout.Grouping(sums.strongest[rows].astype(int), sums.overlap) for _, sums in view.levels
+    ]
+    radii = _radii(result.graph, rows)
+    positions = layout.positions(likeness.affinities(result.graph, rows, shares), groups, radii)
+    return ArticleMap(
+        rows=rows,
+        own=groups[0].own,
+        positions=positions,
+        radii=radii,
+        colours=colours.blend(shares[0]),
+        is_outlier=np.zeros(len(rows), bool),
+        anchors=[regions.anchors(positions, own, overlap.shape[0]) for own, overlap in groups],
+        outlines=regions.outlines(positions, groups[0].own, len(view.levels[0].clusters)),
+    )
+
+
+def _drawn_rows(result: Clustering) -> np.ndarray:
+    """Returns the rows of the articles on the map, ascending."""
+    levels = overview(result).levels
+    top, finest = levels[0].tally, levels[-1].tally
+    limit = max(MAX_ARTICLES, len(finest.sizes))
+    if finest.sizes.sum() <= limit:
+        return sample(finest.strongest, limit)
+    named = np.concatenate([top.bridges, *top.central[:MAX_CARDS]])
+    room = max(limit - len(named), len(finest.sizes))
+    return np.union1d(named, sample(finest.strongest, room, _LEAST_PER_CLUSTER))
+
+
+def _radii(graph: Graph, rows: np.ndarray) -> np.ndarray:
+    """Returns each dot's radius, which is 1 for the median article."""
+    if not len(rows):
+        return np.zeros(0)
+    if "cited_by" in graph.articles:
+        counts = np.array([max(float(count or 0), 0) for count in texts(graph, rows, "cited_by")])
+    else:
+        counts = connections(graph, rows)
+    return ((counts + 1) / np.median(counts + 1)).clip(*_SIZE_BOUNDS) ** _SIZE_POWER

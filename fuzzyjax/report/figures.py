@@ -1,58 +1,40 @@
-"""The report's pictures, as Matplotlib figures. `fuzzyjax.plots` describes them."""
+"""The report's charts, as Matplotlib figures. `fuzzyjax.plots` describes them."""
 
 import io
-import textwrap
+from typing import Any
 
 import matplotlib.figure
 import numpy as np
 from matplotlib import ticker
 from matplotlib.axes import Axes
-from matplotlib.collections import EllipseCollection, LineCollection
-from matplotlib.colors import PowerNorm
+from matplotlib.collections import LineCollection, PolyCollection
+from matplotlib.colors import PowerNorm, to_rgb
 from matplotlib.figure import Figure
 
 from fuzzyjax.analysis.clustering import Clustering
 from fuzzyjax.analysis.lookup import shorten
-from fuzzyjax.analysis.overview import LevelView
+from fuzzyjax.analysis.overview import LevelView, overview
+from fuzzyjax.analysis.trends import trends
 from fuzzyjax.errors import InputError
-from fuzzyjax.report.article_map import ArticleMap
 from fuzzyjax.report.colours import palette
+from fuzzyjax.report.periods import periods
 
 # Pictures with a row for each cluster name at most this many.
 MAX_ROWS = 80
+# The stacked chart shows the clusters after these as one.
+MAX_STACKED = 30
 
-_INK, _GREY, _RULE = "#1c2430", "#5b6675", "#d9dde3"
+INK, GREY, _RULE = "#1c2430", "#5b6675", "#d9dde3"
 _WIDTH = 12.0
 _NAME_LENGTH = 60
 _MAX_PRINTED_SHARES = 20
-_MAX_NAMED_DISCS = 12
-# A disc whose radius is less than this share of the map's height has its label above it.
-_SMALL_DISC = 0.11
-# The share of the articles that is cut off at either end of the years.
-_STRAY_YEARS = 0.002
-
-
-def article_map(drawn: ArticleMap, view: LevelView, ax: Axes | None = None) -> Figure:
-    figure, ax = _axes(ax, 7.0, left=0.1, bottom=0.1, top=0.1)
-    ends = np.c_[drawn.links.row, drawn.links.col]
-    ax.add_collection(
-        LineCollection(list(drawn.positions[ends]), colors="#8893a2", linewidths=0.3, alpha=0.15)
-    )
-    size = 2 * drawn.radii
-    circles = EllipseCollection(
-        size, size, 0, units="xy", offsets=drawn.positions, offset_transform=ax.transData
-    )
-    circles.set(facecolor=drawn.colours, zorder=2)
-    ax.add_collection(circles)
-    _name_discs(ax, drawn, view)
-    ax.update_datalim(np.r_[drawn.positions - size[:, None], drawn.positions + size[:, None]])
-    ax.margins(0.02)
-    ax.set_aspect("equal", "datalim")
-    ax.set_axis_off()
-    return figure
+_TREND_MARKS = {"emerging": " \u25b2", "declining": " \u25bc", "steady": ""}
+# The height of a name beside the stacked chart, in percent.
+_NAME_GAP = 4.8
 
 
 def overlap(view: LevelView, ax: Axes | None = None) -> Figure:
+    """Draws the matrix of each cluster's mean membership in the others."""
     count = min(len(view.clusters), MAX_ROWS)
     height = min(0.42 * count, max(5.5, 0.16 * count), 13)
     figure, ax = _axes(ax, height + 0.9, left=_names_width(view), bottom=0.8, top=0.1)
@@ -63,43 +45,59 @@ def overlap(view: LevelView, ax: Axes | None = None) -> Figure:
     if count <= _MAX_PRINTED_SHARES:
         for (row, column), share in np.ndenumerate(shares):
             if share >= 0.5:
-                ink = _GREY if row == column else "white" if scale(share) > 0.6 else _INK
+                ink = GREY if row == column else "white" if scale(share) > 0.6 else INK
                 ax.text(column, row, f"{share:.0f}%", ha="center", va="center", c=ink, size=9)
     else:
         figure.colorbar(image, ax=ax, fraction=0.03, pad=0.02, format="%g%%")
     columns = range(0, count, -(-count // 24))
     ax.set_xticks(columns, [str(column + 1) for column in columns])
-    ax.set_xlabel("Mean membership in cluster", color=_GREY)
+    ax.set_xlabel("Mean membership in cluster", color=GREY)
     _name_rows(ax, view, range(count))
     return figure
 
 
-def years(view: LevelView, ax: Axes | None = None) -> Figure:
-    table = view.tally.years.iloc[:, :MAX_ROWS]
-    if table.empty:
+def years(result: Clustering, level: int, ax: Axes | None = None) -> Figure:
+    """Draws a stacked bar of the clusters' shares for each period, and names them at its side."""
+    found = trends(result, level)
+    if found is None:
         raise InputError("no placed article has a year; give the years with `metadata`")
-    # A few very old or mistyped years would squeeze the rest into a corner.
-    reached = table.sum(axis=1).cumsum() / (table.to_numpy().sum() or 1)
-    table = table[(reached > _STRAY_YEARS) & (reached.shift(fill_value=0) < 1 - _STRAY_YEARS)]
-    count = table.shape[1]
-    figure, ax = _axes(
-        ax, max(0.2 * count, min(0.5 * count, 7)) + 0.6, _names_width(view), 0.5, 0.1, right=1.7
+    names, sizes, shares = periods(found)
+    clusters = overview(result).levels[level].clusters
+    # With the fastest growing at the bottom, the borders between the parts run one way.
+    order = np.argsort(-found.growth[:MAX_STACKED], kind="stable")
+    shades = list(palette(len(order))[order])
+    labels = [
+        f"{k + 1}\N{EN SPACE}{clusters[k].label.tag}{_TREND_MARKS[found.verdicts[k]]}"
+        for k in order
+    ]
+    shares = np.c_[shares[:, order], shares[:, MAX_STACKED:]]
+    if rest := shares.shape[1] - len(labels):
+        shares = np.c_[shares[:, :MAX_STACKED], shares[:, MAX_STACKED:].sum(axis=1)]
+        shades, labels = [*shades, to_rgb(_RULE)], [*labels, f"{rest:,} more"]
+    right = 0.5 + 0.075 * max(map(len, labels))
+    figure, ax = _axes(ax, max(4.4, 0.2 * len(labels) + 1), 0.6, 0.55, 0.35, right)
+    tops = 100 * shares.cumsum(axis=1)
+    bars = [
+        [(x - 0.44, top), (x + 0.44, top), (x + 0.44, top - size), (x - 0.44, top - size)]
+        for x in range(len(names))
+        for top, size in zip(tops[x], 100 * shares[x], strict=True)
+    ]
+    ax.add_collection(PolyCollection(bars, facecolors=shades, edgecolors="white", linewidths=0.5))
+    ax.set(xlim=(-0.5, len(names) - 0.5), ylim=(0, 100), yticks=range(0, 101, 25))
+    ax.yaxis.set_major_formatter("{x:.0f}%")
+    ax.set_xticks(
+        range(len(names)), [name.replace("\N{EN DASH}", "\N{EN DASH}\n") for name in names]
     )
-    edges = np.union1d(table.index - 0.5, table.index + 0.5)
-    for row, colour in enumerate(palette(count)):
-        sums = table[row].reindex((edges[:-1] + 0.5).astype(int), fill_value=0).to_numpy()
-        tops = row + 0.4 - 0.8 * sums / (sums.max() or 1)
-        ax.stairs(tops, edges, baseline=row + 0.4, fill=True, color=colour)
-        peak = f"peak {sums.max():,.0f} in {table[row].idxmax()}"
-        ax.text(1.01, row, peak, transform=ax.get_yaxis_transform(), va="center", c=_GREY, size=9)
-    ax.hlines(np.arange(count) + 0.4, edges[0], edges[-1], color=_RULE, linewidth=0.8, zorder=0)
-    ax.set(xlim=(edges[0], edges[-1]), ylim=(count - 0.5, -0.5))
-    _whole_numbers(ax)
-    _name_rows(ax, view, range(count))
+    small = {"color": GREY, "size": 8, "va": "bottom"}
+    for x, size in enumerate(sizes):
+        ax.text(x, 101, f"{size:,}", small, ha="center")
+    ax.text(len(names) - 0.5, 101, "  articles", small)
+    _name_stack(ax, labels, shades, tops[-1] - 50 * shares[-1])
     return figure
 
 
 def convergence(result: Clustering, ax: Axes | None = None) -> Figure:
+    """Draws the loss above its lowest value, by step."""
     figure, ax = _axes(ax, 2.8, left=1.0, bottom=0.6, top=0.15)
     history = np.asarray(result.history, np.float64)
     steps = np.flatnonzero(np.isfinite(history))
@@ -114,6 +112,7 @@ def convergence(result: Clustering, ax: Axes | None = None) -> Figure:
 
 
 def scores(result: Clustering, ax: Axes | None = None) -> Figure:
+    """Draws the score of each number of clusters that was tried."""
     if not result.scores:
         raise InputError('no numbers of clusters were compared; fit with num_clusters="auto"')
     figure, ax = _axes(ax, 2.8, left=1.0, bottom=0.6, top=0.3)
@@ -122,7 +121,7 @@ def scores(result: Clustering, ax: Axes | None = None) -> Figure:
     _curve(ax, counts, values, "Number of clusters", name)
     _mark(ax, [result.num_clusters])
     place = {"transform": ax.get_xaxis_transform(), "ha": "center", "va": "bottom"}
-    ax.text(result.num_clusters, 1.01, f"chosen: {result.num_clusters}", place, c=_INK, size=9)
+    ax.text(result.num_clusters, 1.01, f"chosen: {result.num_clusters}", place, c=INK, size=9)
     return figure
 
 
@@ -131,7 +130,7 @@ def scores_are_evidence(result: Clustering) -> bool:
     return "phase_seconds" in result.options
 
 
-class _Figure(matplotlib.figure.Figure):
+class NotebookFigure(matplotlib.figure.Figure):
     """Shows itself in a notebook that has not imported pyplot."""
 
     def _repr_png_(self) -> bytes:
@@ -140,48 +139,53 @@ class _Figure(matplotlib.figure.Figure):
         return buffer.getvalue()
 
 
+def figure_of(ax: Axes) -> Figure:
+    """Returns the whole figure, also for axes that lie in a subfigure."""
+    figure = ax.figure.figure
+    assert isinstance(figure, Figure)
+    return figure
+
+
 def _axes(
     ax: Axes | None, height: float, left: float, bottom: float, top: float, right: float = 0.5
 ) -> tuple[Figure, Axes]:
-    """Margins are given, in inches, as working them out would draw each figure twice."""
+    """Returns bare axes. Margins are given, in inches, as finding them would draw all twice."""
     if ax is None:
         across, up = 1 - (left + right) / _WIDTH, 1 - (bottom + top) / height
-        ax = _Figure((_WIDTH, height)).add_axes((left / _WIDTH, bottom / height, across, up))
+        ax = NotebookFigure((_WIDTH, height)).add_axes((left / _WIDTH, bottom / height, across, up))
     ax.spines[:].set_visible(False)
-    ax.tick_params(length=0, pad=6, labelsize=9, labelcolor=_GREY)
-    figure = ax.figure.figure
-    assert isinstance(figure, Figure)
-    return figure, ax
+    ax.tick_params(length=0, pad=6, labelsize=9, labelcolor=GREY)
+    return figure_of(ax), ax
 
 
-def _name_discs(ax: Axes, drawn: ArticleMap, view: LevelView) -> None:
-    box = {"boxstyle": "round,pad=0.35", "facecolor": "white", "alpha": 0.88, "linewidth": 1.2}
-    height = np.ptp(drawn.positions[:, 1]) if len(drawn.rows) else 0
-    size = 11 if len(view.clusters) <= _MAX_NAMED_DISCS else 8
-    for k, colour in enumerate(palette(min(len(view.clusters), MAX_ROWS))):
-        (x, y, radius), cluster = drawn.discs[k], view.clusters[k]
-        if cluster.size:
-            is_small = radius < _SMALL_DISC * height
-            name = textwrap.fill(
-                f"{k + 1}  {cluster.label.tag}" if k < _MAX_NAMED_DISCS else f"{k + 1}", 24
-            )
-            text = ax.text(x, y + is_small * (radius + height / 80), name, parse_math=False)
-            text.set(ha="center", va="bottom" if is_small else "center", color=_INK, size=size)
-            text.set_bbox(box | {"edgecolor": colour})
-            ax.update_datalim([(x, y + is_small * (radius + height / 12))])
+def _name_stack(ax: Axes, labels: list[str], shades: list[Any], middles: np.ndarray) -> None:
+    """Names the parts of the last bar, moving names apart where they would touch."""
+    gap = min(_NAME_GAP, 100 / len(labels))
+    steps = gap * (np.arange(len(labels)) + 0.5)
+    slack = middles - steps
+    slack = (np.maximum.accumulate(slack) + np.minimum.accumulate(slack[::-1])[::-1]) / 2
+    heights = slack.clip(0, 100 - gap * len(labels)) + steps
+    at_side = ax.get_yaxis_transform()
+    lines = [
+        [(1, middle), (1.018, y), (1.03, y)] for middle, y in zip(middles, heights, strict=True)
+    ]
+    leaders = LineCollection(lines, colors=shades, linewidths=2, transform=at_side, clip_on=False)
+    ax.add_collection(leaders, autolim=False)
+    for label, y in zip(labels, heights, strict=True):
+        ax.text(1.036, y, label, transform=at_side, va="center", c=INK, size=9, parse_math=False)
 
 
 def _curve(ax: Axes, x: np.ndarray, y: np.ndarray, x_name: str, y_name: str) -> None:
     ax.plot(x, y, color=palette(1)[0], marker="o" if len(x) < 80 else "", markersize=3)
     _whole_numbers(ax)
-    ax.set_xlabel(x_name, color=_GREY)
-    ax.set_ylabel(y_name, color=_GREY)
+    ax.set_xlabel(x_name, color=GREY)
+    ax.set_ylabel(y_name, color=GREY)
     ax.grid(axis="y", color=_RULE, linewidth=0.6)
 
 
 def _mark(ax: Axes, places: list[int]) -> None:
     lines = [[(x, 0), (x, 1)] for x in places]
-    marks = LineCollection(lines, colors=_GREY, linestyles=":", linewidths=0.8)
+    marks = LineCollection(lines, colors=GREY, linestyles=":", linewidths=0.8)
     marks.set_transform(ax.get_xaxis_transform())
     ax.add_collection(marks, autolim=False)
 
@@ -200,5 +204,5 @@ def _names_width(view: LevelView) -> float:
 def _name_rows(ax: Axes, view: LevelView, rows: range) -> None:
     names = [shorten(view.clusters[row].label.text, _NAME_LENGTH) for row in rows]
     labels = [f"{row + 1}\N{EN SPACE}{name}" for row, name in zip(rows, names, strict=True)]
-    ax.set_yticks(rows, labels, parse_math=False, color=_INK, ha="left")
+    ax.set_yticks(rows, labels, parse_math=False, color=INK, ha="left")
     ax.tick_params("y", pad=72 * _names_width(view) - 2)

@@ -24,6 +24,8 @@ FILES = (
     "trends.parquet",
     "trends.csv",
     "vosviewer.json",
+    "map.svg",
+    "map.pdf",
     "report.html",
     "memberships.parquet",
     "memberships.csv",

@@ -1,17 +1,46 @@
-"""The strongest similarities among a few articles, read without touching the others."""
+"""The links of a map's articles, read without touching those of the others."""
 
 import numpy as np
-from scipy.sparse import coo_array, csr_array, triu
+from scipy.sparse import coo_array, csr_array, hstack, triu
 
 from fuzzyjax.graph.csr import Csr
 from fuzzyjax.graph.graph import Graph
+from fuzzyjax.memberships import sparse_rows
 
 _MAX_ROW_ENTRIES = 6_000
 _BLOCK_ROWS = 500
+# Two articles are compared by this many of their links each, which bounds the time.
+_COMPARED_LINKS = 64
+
+
+def linked_to(graph: Graph, rows: np.ndarray) -> csr_array:
+    """Returns a unit vector for each of `rows`, over what it is linked to and over itself.
+
+    So two vectors have a positive product if their articles are linked, or have a neighbour or a
+    reference in common. A neighbour counts for less the more articles have it.
+    """
+    owners, columns, values = _entries(graph.links, rows)
+    heaviest = np.zeros(len(rows))
+    np.maximum.at(heaviest, owners, values)
+    parts = [
+        _narrow(
+            np.r_[owners, : len(rows)],
+            np.r_[columns, rows],
+            np.r_[values, np.where(heaviest, heaviest, 1)],
+            len(rows),
+        )
+    ]
+    if graph.factor is not None:
+        parts.append(_narrow(*_entries(graph.factor, rows), len(rows)))
+    vectors = hstack(parts, "csr")
+    users = np.bincount(vectors.indices)[vectors.indices]
+    vectors.data = np.sqrt(vectors.data) / np.log1p(users)
+    vectors = sparse_rows.unit(vectors)
+    return sparse_rows.strongest(sparse_rows.select(vectors, users > 1), _COMPARED_LINKS)
 
 
 def strongest_links(graph: Graph, rows: np.ndarray, count: int) -> coo_array:
-    """The `count` largest similarities among `rows`, which ascend, as an upper triangle."""
+    """Returns the `count` largest similarities among the ascending `rows`, as an upper triangle."""
     if not len(rows):
         return coo_array((0, 0))
     owners, columns, values = _entries(graph.links, rows)
@@ -20,9 +49,7 @@ def strongest_links(graph: Graph, rows: np.ndarray, count: int) -> coo_array:
     links = csr_array((values[among], (owners[among], places[among])), shape=(len(rows),) * 2)
     if graph.factor is None:
         return _strongest(triu(links, 1, format="coo"), count)
-    owners, columns, values = _entries(graph.factor, rows)
-    works, columns = np.unique(columns, return_inverse=True)
-    factor = csr_array((values, (owners, columns)), shape=(len(rows), len(works)))
+    factor = _narrow(*_entries(graph.factor, rows), len(rows))
     transposed, kept = factor.T.tocsr(), coo_array(links.shape)
     for start in range(0, len(rows), _BLOCK_ROWS):
         part = slice(start, start + _BLOCK_ROWS)
@@ -33,7 +60,7 @@ def strongest_links(graph: Graph, rows: np.ndarray, count: int) -> coo_array:
 
 
 def _entries(matrix: Csr, rows: np.ndarray) -> tuple[np.ndarray, np.ndarray, np.ndarray]:
-    """The place in `rows`, the column and the value of their entries. Huge rows are cut short."""
+    """Returns the place in `rows`, column and value of their entries. Huge rows are cut short."""
     starts = matrix.offsets[rows]
     lengths = np.minimum(matrix.offsets[rows + 1] - starts, _MAX_ROW_ENTRIES)
     owners = np.repeat(np.arange(len(rows)), lengths)
@@ -42,8 +69,14 @@ def _entries(matrix: Csr, rows: np.ndarray) -> tuple[np.ndarray, np.ndarray, np.
     return owners, matrix.indices[entries], values.astype(np.float64)
 
 
+def _narrow(owners: np.ndarray, columns: np.ndarray, values: np.ndarray, height: int) -> csr_array:
+    """Returns the matrix of these entries, without the columns that have none."""
+    used, columns = np.unique(columns, return_inverse=True)
+    return csr_array((values, (owners, columns)), shape=(height, len(used)))
+
+
 def _strongest(links: coo_array, count: int) -> coo_array:
-    """Of equal entries it keeps a random choice, so that no part of the map is favoured."""
+    """Returns the `count` largest entries. Ties fall at random, to favour no part of the map."""
     if links.nnz <= count:
         return links
     shuffled = np.random.default_rng(0).permutation(links.nnz)

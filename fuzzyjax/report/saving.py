@@ -18,6 +18,7 @@ from fuzzyjax.json_values import plain
 from fuzzyjax.report import folder, table_files, user_edits
 from fuzzyjax.report.article_map import article_map
 from fuzzyjax.report.page import report_html
+from fuzzyjax.report.pictures import map_files
 from fuzzyjax.report.vosviewer import vosviewer_json
 
 
@@ -44,8 +45,11 @@ def save(
 
 def _write_small_files(result: Clustering, directory: Path, source: dict[str, Any] | None) -> None:
     drawn, profiled = article_map(result), profiles(result)
+    figure = map_files(drawn, overview(result).levels[0].clusters)
+    for name, content in figure.items():
+        (directory / name).write_bytes(content)
     texts = {
-        "report.html": report_html(result, drawn, profiled, source),
+        "report.html": report_html(result, drawn, profiled, figure, source),
         "vosviewer.json": json.dumps(vosviewer_json(result, drawn), separators=(",", ":")),
     }
     for name, text in texts.items():

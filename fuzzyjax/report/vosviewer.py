@@ -13,6 +13,7 @@ from fuzzyjax.analysis.overview import overview
 from fuzzyjax.analysis.tables import decimals
 from fuzzyjax.report import colours
 from fuzzyjax.report.article_map import ArticleMap
+from fuzzyjax.report.map_links import strongest_links
 
 # VOSviewer refuses a higher number, so the clusters from this one on are drawn as one.
 MAX_CLUSTERS = 1_000
@@ -20,6 +21,8 @@ MAX_CLUSTERS = 1_000
 # Past this many clusters, labels in the names of the scores would be most of the file. Past
 # `MAX_CLUSTERS`, only this many have a score.
 _MAX_LABELLED = 64
+# The strongest links are kept: this many in all, and this many to an article.
+_MAX_LINKS, _LINKS_PER_ARTICLE = 30_000, 10
 _GREY = "#999999"
 _MAX_LABEL, _MAX_LINE = 200, 400
 _DESCRIBED = ("title", "authors", "journal", "year")
@@ -47,7 +50,8 @@ def vosviewer_json(result: Clustering, drawn: ArticleMap) -> dict[str, Any]:
     # Left to itself, VOSviewer colours the middle 80% of a score, which for a membership is all 0.
     least, most = (0, 1) if view.gain == 1 else (float(x.min()), float(x.max()))
     ids = _ids(texts(result.graph, drawn.rows, "id"))
-    links = zip(*(a.tolist() for a in (*drawn.links.coords, drawn.links.data)), strict=True)
+    kept = strongest_links(result.graph, drawn.rows, min(_MAX_LINKS, _LINKS_PER_ARTICLE * len(ids)))
+    links = zip(*(a.tolist() for a in (*kept.coords, kept.data)), strict=True)
     return {
         "info": {
             "title": f"{count} fuzzy clusters",

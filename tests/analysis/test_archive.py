@@ -34,7 +34,7 @@ def test_a_loaded_result_is_the_same_and_saves_the_same_files(hostile, tmp_path)
     pd.testing.assert_frame_equal(loaded.to_frame(), result.to_frame())
     loaded.save(tmp_path / "second")
     names = ["clusters.csv", "memberships.csv", "profiles.csv", "trends.csv"]
-    names += ["report.html", "summary.json", "vosviewer.json"]
+    names += ["map.pdf", "map.svg", "report.html", "summary.json", "vosviewer.json"]
     assert {path.name for path in (tmp_path / "first").iterdir()} == {*names, "result.npz"}
     for name in names:
         assert (tmp_path / "first" / name).read_bytes() == (tmp_path / "second" / name).read_bytes()

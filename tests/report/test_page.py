@@ -1,26 +1,32 @@
 import dataclasses
 import json
 import re
-from itertools import pairwise
 
 import numpy as np
 import pytest
 import scipy.sparse
 
-from fuzzyjax.analysis.clustering import Level
-from fuzzyjax.report import article_map, page_data
+from fuzzyjax.analysis.trends import Trends
+from fuzzyjax.report import article_map, page_articles
+from fuzzyjax.report.folder_names import FolderRemover
 from fuzzyjax.report.page import report_html
+from fuzzyjax.report.periods import periods
 from fuzzyjax.status import Status
 
 
-def page(result):
-    return report_html(result, article_map.article_map(result), {})
+def page(result, source=None):
+    return report_html(result, article_map.article_map(result), {}, {}, source)
 
 
 def data(text):
-    """The fields of the articles, and those of the top map."""
-    found = json.loads(re.search(r'type="application/json">(.*?)</script>', text)[1])
-    return found["articles"] | found["maps"][0][0]
+    """The fields of the articles, and those of the map."""
+
+    def refuse(constant):
+        raise AssertionError(constant)
+
+    found = re.search(r'type="application/json">(.*?)</script>', text)[1]
+    found = json.loads(found, parse_constant=refuse)
+    return found["articles"] | found["map"]
 
 
 def test_only_what_applies_is_shown(fields, large):
@@ -32,39 +38,51 @@ def test_only_what_applies_is_shown(fields, large):
         options={"walk": {"steps": 4}, "stage_starts": [0, 1]},
     )
     full, bare = page(flat), page(large)
-    signs = ["magnify", "raise max_iter", "chosen: 3", "dotted line", "Over the years", "no links"]
+    signs = ["magnify", "raise max_iter", "chosen: 3", "dotted line", "What is growing", "no links"]
+    signs += ["Take care: the fit did not finish; the memberships are nearly even"]
     assert [sign for sign in signs if sign in full] == signs
     assert [sign for sign in signs if sign in bare] == []
     assert "33.333355%" in full
 
 
-def test_a_shared_article_lies_between_its_clusters_in_a_blend(fields):
-    drawn = article_map.article_map(fields)
-    middles = drawn.positions[:36].reshape(3, 12, 2).mean(axis=1)
-    distances = np.linalg.norm(drawn.positions[:, None] - middles, axis=2)
-    assert drawn.rows.tolist() == list(range(38))
-    assert distances[:36].argmin(axis=1).tolist() == [0] * 12 + [1] * 12 + [2] * 12
-    assert distances[37, :2].max() < 0.75 * np.linalg.norm(middles[0] - middles[1])
-    assert drawn.colours[37] == pytest.approx(drawn.colours[[0, 12]].mean(axis=0))
+def test_no_folder_is_named(make_fields):
+    folder = "/home/ana/My searches"
+    result = make_fields(
+        options={"checkpoint": "/scratch/ana/run.npz", "init": r"C:\Users\ana\start.npy"},
+        warnings=(f"{folder}/2024/b.txt looks cut off", "see '/srv/ana/c.txt' (~/ana/d.txt)"),
+    )
+    result.graph.account["files"] = {f"{folder}/a.txt": 39}
+    text = page(result, {"inputs": [f"{folder}/a.txt"]})
+    assert not re.search(r"\bana\b|My searches", text)
+    for name in (">run.npz<", ">start.npy<", ">a.txt<", ">b.txt looks cut off<", "(d.txt)"):
+        assert name in text
 
 
-def test_an_article_placed_by_its_text_is_drawn_inside_its_cluster(nested):
-    drawn = article_map.article_map(nested)
-    assert drawn.colours[42] == pytest.approx(drawn.colours[0])
-    assert np.linalg.norm(drawn.positions[42] - drawn.discs[0, :2]) < 1.2 * drawn.discs[0, 2]
+@pytest.mark.parametrize(
+    "text", ["https://doi.org/10.1/a/b", "10.1000/a/b", "and/or 1/C a / b", "data/a.txt", "</b>"]
+)
+def test_what_is_no_absolute_path_stays(text):
+    assert FolderRemover(["/data/a.txt"])(text) == text
 
 
-def test_the_maps_links_are_the_similarity(make_graph, make_result):
-    factor, links = np.random.default_rng(0).integers(2, size=(9, 4)), np.eye(9)[::-1]
-    np.fill_diagonal(links, 0)
-    result = make_result(make_graph(links, factor=factor), np.eye(2)[np.arange(9) % 2], [8])
-    expected = np.triu(links + factor @ factor.T, 1)[:8, :8]
-    assert np.array_equal(article_map.article_map(result).links.toarray(), expected)
+@pytest.mark.parametrize(
+    ("totals", "names"),
+    [
+        ([1, 1, 30, 12, 9, 200, 3], ["2000-2002", "2003-2004", "2005-2006"]),
+        ([2, 2, 2], ["2000", "2001", "2002"]),
+        ([30] * 48, [f"{2000 + n}-{2001 + n}" for n in range(0, 48, 2)]),
+    ],
+)
+def test_years_of_few_articles_are_joined(totals, names):
+    articles = np.c_[np.ones(len(totals)), np.subtract(totals, 1)]
+    found = periods(Trends(2000 + np.arange(len(totals)), articles, *[None] * 4))
+    assert [name.replace("\N{EN DASH}", "-") for name in found.names] == names
+    assert found.sizes @ found.shares == pytest.approx(articles.sum(axis=0))
 
 
 def test_a_sample_keeps_the_named_and_the_best_connected(large, monkeypatch):
     monkeypatch.setattr(article_map, "MAX_ARTICLES", 60)
-    monkeypatch.setattr(page_data, "MAX_SEARCHED", 170)
+    monkeypatch.setattr(page_articles, "MAX_SEARCHED", 170)
     text = page(large)
     found = data(text)
     assert 50 < len(found["circles"]) <= 60
@@ -75,7 +93,7 @@ def test_a_sample_keeps_the_named_and_the_best_connected(large, monkeypatch):
     assert [found["id"][int(number)] for number, _ in named] == [name for _, name in named]
 
 
-def test_the_page_stays_under_ten_megabytes(make_graph, make_result):
+def test_the_page_stays_under_ten_megabytes(make_graph, make_result, quick_layout):
     size = 7000
     links = scipy.sparse.diags_array([1.0, 1.0], offsets=[-1, 1], shape=(size, size))
     long = "<中" * 200
@@ -105,7 +123,6 @@ def test_degenerate_results_are_saved(make_graph, make_result, tmp_path, x, unpl
     found = data((tmp_path / "report.html").read_text(encoding="utf-8"))
     assert len(found["circles"]) == 4 - len(unplaced)
     assert np.isfinite(found["circles"]).all()
-    assert np.isfinite(found["discs"]).all()
 
 
 def test_notebook_display(hostile):
@@ -118,7 +135,9 @@ def test_notebook_display(hostile):
     assert repr(hostile) == "Result(3 clusters, 38 of 39 articles placed, loss 1.5, converged)"
 
 
-def test_thousands_of_clusters_are_saved_without_a_dense_array(make_graph, make_result, tmp_path):
+def test_thousands_of_clusters_are_saved_without_a_dense_array(
+    make_graph, make_result, tmp_path, quick_layout
+):
     size, width, rng = 30_000, 10_000, np.random.default_rng(0)
     links = scipy.sparse.diags_array([1.0, 1.0], offsets=[-1, 1], shape=(size, size))
     columns = np.c_[np.arange(size) // 3, (np.arange(size) // 3 + rng.integers(1, 9, size)) % width]
@@ -130,25 +149,3 @@ def test_thousands_of_clusters_are_saved_without_a_dense_array(make_graph, make_
     assert len((tmp_path / "memberships.csv").read_text("utf-8").splitlines()) == 2 * size + 1
     items = json.loads((tmp_path / "vosviewer.json").read_text())["network"]["items"]
     assert {item["cluster"] for item in items} == set(range(1, 1001))
-
-
-@pytest.mark.parametrize("seed", range(8))
-@pytest.mark.filterwarnings("error::RuntimeWarning")
-def test_any_hierarchy_has_maps_that_hold_each_placed_article_once(make_graph, make_result, seed):
-    """Small random ones have only children, empty clusters and empty families."""
-    rng = np.random.default_rng(seed)
-    size, widths = rng.integers(2, 30), np.cumsum(rng.integers(1, 5, 3))
-    parents = [np.r_[:few, rng.integers(few, size=many - few)] for few, many in pairwise(widths)]
-    x = np.eye(widths[-1])[rng.integers(widths[-1], size=(2, size))].mean(axis=0)
-    links = np.triu(rng.random((size, size)) < 0.2, 1)
-    graph = make_graph(links + links.T, title=rng.choice(["Tide", "Star; ice", ""], size).tolist())
-    unplaced = np.flatnonzero(rng.random(size) < seed / 7)
-    result = make_result(graph, x, unplaced, hierarchy=(Level(), *map(Level, parents)))
-    top = article_map.article_map(result)
-    for maps, level in zip([[top], *article_map.inner_maps(result)], result.levels, strict=True):
-        found = np.full(size, -1)
-        for drawn in maps:
-            assert (found[drawn.rows] == -1).all()
-            assert np.isfinite(drawn.positions).all() and np.isfinite(drawn.discs).all()
-            found[drawn.rows] = drawn.clusters[drawn.own]
-        assert found.tolist() == level.labels.tolist()

@@ -3,18 +3,24 @@
 const articles = data.articles;
 const everyArticle = [...articles.id.keys()];
 const FINEST = data.levels.length - 1;
-const LEAST_SHOWN_SHARE = 0.005;
 
-/** The map that shows a cluster beside its siblings. */
-const mapOf = (level, k) => data.maps[level][data.levels[level][k].parent ?? 0];
 const clusterName = (level, k) => `${k + 1} ${data.levels[level][k].label}`;
+const shortName = (level, k) => `${k + 1} ${data.levels[level][k].tag}`;
+const colourOf = (level, k) => data.levels[level][k].colour;
 const nameOf = (i) => articles.title?.[i] || articles.id[i];
 const doiOf = (i) => (articles.doi?.[i] === 1 ? articles.id[i] : (articles.doi?.[i] ?? ""));
+const yearOf = (i) => (articles.year?.[i] ? Number(articles.year[i]) : undefined);
 const strongest = (level, i) => articles.shares[level][i][0];
+const isPlaced = (i) => articles.reason[i] < 0;
+const roleOf = (i) => data.roles[articles.role?.[i]] ?? "";
 
-function colourOf(level, k) {
-  const place = level ? mapOf(level, k).clusters.indexOf(k) : k;
-  return data.palette[place % data.palette.length];
+/** What sets an article apart from most, if anything. */
+const remarkOn = (i) =>
+  joined(roleOf(i) !== "core" && roleOf(i), articles.byText?.[i] && "placed by its text");
+
+function trendMark(trend) {
+  const mark = element("abbr", trend, trend === "emerging" ? "▲" : "▼");
+  return Object.assign(mark, { title: trend });
 }
 
 const dot = (level, k) => coloured(element("i", "dot"), colourOf(level, k));
@@ -31,16 +37,6 @@ function magnified(level, k, i) {
   return Math.max(uniform + data.gain * (membership(level, k, i) - uniform), 0);
 }
 
-/** The articles that are strongest in one cluster, or that their links share between two. */
-function members(level, clusters) {
-  if (clusters.length === 1) return everyArticle.filter((i) => strongest(level, i) === clusters[0]);
-  return everyArticle.filter((i) => {
-    if (articles.reason[i] >= 0 || articles.byText?.[i]) return false;
-    const least = data.sharedRatio * magnified(level, strongest(level, i), i);
-    return clusters.every((k) => magnified(level, k, i) >= least);
-  });
-}
-
 function doiLink(i) {
   const doi = doiOf(i);
   if (!doi) return undefined;
@@ -49,26 +45,6 @@ function doiLink(i) {
 }
 
 const byline = (i) => joined(articles.authors?.[i], articles.journal?.[i], articles.year?.[i]);
-
-/** An article's title, origin and memberships at `level`. */
-function articleCard(level, i) {
-  const cited = articles.cited_by?.[i];
-  const facts = joined(
-    articles.title?.[i] && !doiOf(i) && articles.id[i],
-    counted(articles.connections[i], "connection"),
-    cited && counted(Number(cited), "citation"),
-    articles.byText?.[i] && "placed by its text",
-  );
-  const lines = [byline(i), doiLink(i), facts].map((line) => element("small", "", line));
-  const card = element("div", "article", element("strong", "", nameOf(i)), ...lines);
-  if (articles.reason[i] >= 0) card.append(`Not placed: ${data.reasons[articles.reason[i]]}`);
-  pairs(articles.shares[level][i]).forEach(([k, share], n) => {
-    if (n && share < LEAST_SHOWN_SHARE) return;
-    const amount = element("b", "", percent(share));
-    card.append(element("span", "share", dot(level, k), amount, clusterName(level, k)));
-  });
-  return card;
-}
 
 let searchedTexts;
 

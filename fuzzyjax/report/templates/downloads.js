@@ -25,6 +25,7 @@ function downloadSvg(name, svg) {
 function svgElement(tag, attributes, ...children) {
   const node = document.createElementNS(SVG, tag);
   for (const [name, value] of Object.entries(attributes)) {
+    if (value === undefined) continue;
     node.setAttribute(name, typeof value === "number" ? Number(value.toFixed(2)) : value);
   }
   node.append(...children);

@@ -6,6 +6,22 @@ const counted = (number, noun) => `${count(number)} ${noun}${number === 1 ? "" :
 const percent = (share) => `${(100 * share).toFixed(data.digits)}%`;
 const joined = (...parts) => parts.filter(Boolean).join(" · ");
 
+/** A growth as a percentage with its sign. */
+function signed(growth) {
+  const size = 100 * Math.abs(growth);
+  return `${growth < 0 ? "−" : "+"}${size < 9.95 ? size.toFixed(1) : count(Math.round(size))}%`;
+}
+
+function shortened(text, length) {
+  const characters = [...text];
+  return characters.length > length
+    ? `${characters
+        .slice(0, length - 1)
+        .join("")
+        .trim()}…`
+    : text;
+}
+
 /** Text in the form in which it is searched: without accents, in lower case. */
 const fold = (text) => text.normalize("NFKD").replace(/\p{M}/gu, "").toLowerCase();
 

@@ -1,44 +1,83 @@
-const [INK, LINK_COLOUR] = ["#1c2430", "#66717f"];
+const [INK, RULE, PLAIN_GROUND] = ["#1c2430", "#d9dde3", "#f3f4f6"];
+// A finer level appears once about this many of its clusters are in sight, and titles once this
+// many dots are. Each needs this many times the zoom of the step before.
+const [CLUSTERS_IN_SIGHT, DOTS_IN_SIGHT, LEAST_ZOOM_STEP] = [30, 150, 1.45];
+const [MAX_ZOOM, MAX_DOT_RADIUS, FAINT] = [60, 7, 0.1];
 
-/** One of `data.maps` on a canvas, which can be moved, zoomed and saved as SVG. */
+/** The map on a canvas. Dot i is article i. */
 class ArticleMap {
+  /** How strongly each article is drawn, from 0 to 1; or null while none is singled out. */
+  opacity = null;
+  /** One of `COLOURINGS`, or null for the clusters' colours. */
+  colouring = null;
+  /** The marked article or -1, and the articles to which lines lead from it. */
+  chosen = -1;
+  related = [];
+  /** The corners of the selected region, in the map's units. */
+  region = [];
+  /** The labels are of this level or a finer one, whatever the zoom. */
+  leastLevel = 0;
+  labels = [];
+
   constructor(canvas) {
-    this.canvas = canvas;
-    this.context = canvas.getContext("2d");
-    this.opacity = null; // A function of the article, while some are singled out.
-    this.chosen = -1;
-    new ResizeObserver(() => this.reset()).observe(canvas);
+    Object.assign(this, { canvas, circles: data.map.circles, magnification: 1 });
+    this.bounds = boundsOf([...this.circles, ...data.map.outlines.flat().flatMap(pairs)]);
+    this.middle = this.bounds.middle;
+    let zoom = 1 / LEAST_ZOOM_STEP;
+    const next = (wanted) => (zoom = Math.max(zoom * LEAST_ZOOM_STEP, Math.sqrt(wanted)));
+    this.levelZooms = data.levels.map((x, level) => next(level && x.length / CLUSTERS_IN_SIGHT));
+    this.titleZoom = next(this.circles.length / DOTS_IN_SIGHT);
+    new ResizeObserver(() => this.resize()).observe(canvas);
+    this.resize();
   }
 
-  show(level, map) {
-    Object.assign(this, { level, map });
-    this.reset();
+  /** The level whose clusters are named at the present zoom. */
+  get level() {
+    const reached = this.levelZooms.findLastIndex((zoom) => zoom <= this.magnification);
+    return Math.max(reached, this.leastLevel);
   }
 
-  /** Fits the whole map into the canvas. */
-  reset() {
+  /** Pixels to a unit of the map. */
+  get scale() {
+    return this.fitted * this.magnification;
+  }
+
+  resize() {
     const { clientWidth: width, clientHeight: height } = this.canvas;
-    if (width < 100 || height < 100) return;
-    const range = (axis) => {
-      const edges = this.map.circles.flatMap((c) => [c[axis] - c[2], c[axis] + c[2]]);
-      return edges.length ? [Math.min(...edges), Math.max(...edges)] : [-1, 1];
-    };
-    const [[left, right], [bottom, top]] = [range(0), range(1)];
-    this.fitted = Math.min((0.92 * width) / (right - left), (height - 100) / (top - bottom), 12);
-    this.scale = this.fitted;
-    this.middle = [(left + right) / 2, (bottom + top) / 2];
-    this.canvas.width = width * devicePixelRatio;
-    this.canvas.height = height * devicePixelRatio;
+    this.frame = { width: Math.max(width, 100), height: Math.max(height, 100) };
+    this.fitted = Math.min(this.scaleFor(this.bounds), MAX_DOT_RADIUS);
+    this.canvas.width = this.frame.width * devicePixelRatio;
+    this.canvas.height = this.frame.height * devicePixelRatio;
     this.paint(); // At once, as resizing has cleared the canvas.
   }
 
-  /** Where a circle of the map is on the canvas. */
+  scaleFor({ width, height }) {
+    return Math.min((this.frame.width - 24) / width, (this.frame.height - 24) / height);
+  }
+
+  /** Fills the canvas with the dots of `some` articles or, if they have none, the whole map. */
+  fit(some = []) {
+    const circles = some.filter((i) => i < this.circles.length).map((i) => this.circles[i]);
+    // The few dots that lie among other clusters would keep the view from closing in.
+    const bounds = circles.length ? boundsOf(circles, 0.03, 1.3) : this.bounds;
+    this.middle = bounds.middle;
+    const wanted = circles.length ? this.scaleFor(bounds) / this.fitted : 1;
+    this.magnification = Math.min(Math.max(wanted, 1), 2 * this.titleZoom);
+    this.draw();
+  }
+
+  /** Where a circle of the map is on the canvas. Dots grow more slowly than the gaps. */
   project([x, y, radius = 0]) {
     return {
-      x: this.canvas.width / devicePixelRatio / 2 + (x - this.middle[0]) * this.scale,
-      y: this.canvas.height / devicePixelRatio / 2 - (y - this.middle[1]) * this.scale,
-      r: radius * this.scale,
+      x: this.frame.width / 2 + (x - this.middle[0]) * this.scale,
+      y: this.frame.height / 2 - (y - this.middle[1]) * this.scale,
+      r: radius * this.fitted * Math.sqrt(this.magnification),
     };
+  }
+
+  unproject(x, y) {
+    const [across, up] = [x - this.frame.width / 2, this.frame.height / 2 - y];
+    return [this.middle[0] + across / this.scale, this.middle[1] + up / this.scale];
   }
 
   pan(dx, dy) {
@@ -49,147 +88,68 @@ class ArticleMap {
   /** Zooms about a point of the canvas, by default its middle. */
   zoom(factor, about = this.project(this.middle)) {
     const { x, y } = this.project(this.middle);
-    const before = this.scale;
-    this.scale = Math.min(Math.max(before * factor, this.fitted / 2), this.fitted * 30);
-    const shift = 1 - this.scale / before;
+    const before = this.magnification;
+    this.magnification = Math.min(Math.max(before * factor, 0.7), MAX_ZOOM);
+    const shift = 1 - this.magnification / before;
     this.pan((about.x - x) * shift, (about.y - y) * shift);
+  }
+
+  /** Moves an article's dot to the middle, if it is out of sight. */
+  reveal(i) {
+    const circle = this.circles[i];
+    if (circle && !isInFrame(this.project(circle), this.frame)) this.middle = circle.slice(0, 2);
   }
 
   /** The article under or next to a point of the canvas, or -1. */
   at(x, y) {
     let [nearest, least] = [-1, 8];
-    this.map.circles.forEach((circle, n) => {
+    this.circles.forEach((circle, i) => {
       const dot = this.project(circle);
       const gap = Math.hypot(dot.x - x, dot.y - y) - dot.r;
-      if (gap < least) [nearest, least] = [this.map.articles[n], gap];
+      if (gap < least && period.holds(i)) [nearest, least] = [i, gap];
     });
     return nearest;
   }
 
-  /** Everything that is drawn, in pixels, for the canvas and for SVG alike. */
-  scene() {
-    const { map, level } = this;
-    const { clientWidth: width, clientHeight: height } = this.canvas;
-    const dots = map.articles.map((article, n) => ({
-      ...this.project(map.circles[n]),
-      article,
-      cluster: strongest(level, article),
-      colour: map.colours[n],
-      opacity: this.opacity?.(article) ?? 1,
-    }));
-    const chosen = dots.find((dot) => dot.article === this.chosen);
-    const lines = map.links.map(([m, n]) => [dots[m], dots[n]]);
-    const faint = Math.min(0.3, width / 110 / Math.sqrt(lines.length + 1)) / (this.opacity ? 3 : 1);
-    const bridges = level || this.opacity ? [] : data.bridges.map((article) => dots[article]);
-    const rings = chosen
-      ? [{ ...chosen, r: chosen.r + 3, thickness: 2.5 }]
-      : bridges.map((dot) => ({
-          ...dot,
-          r: dot.r + 0.5,
-          thickness: Math.min(this.scale / 2, 1.3),
-        }));
-    const discs = map.clusters.flatMap((k, n) => {
-      const { size, tag } = data.levels[level][k];
-      return size ? [{ ...this.project(map.discs[n]), number: k + 1, tag }] : [];
-    });
-    const fontSize = discs.length > 30 || width < 500 ? 11 : 13;
-    const fontFamily = getComputedStyle(this.canvas).fontFamily;
-    this.context.font = `600 ${fontSize}px ${fontFamily}`;
-    const frame = {
-      width,
-      height,
-      fontSize,
-      measure: (text) => this.context.measureText(text).width,
-    };
-    const labels = placeLabels(discs, dots, chosen && { ...chosen, r: chosen.r + 6 }, frame);
-    const own = lines.filter((line) => line.includes(chosen));
-    const linkSets = [
-      { lines, opacity: faint },
-      { lines: own, opacity: 1 },
-    ];
-    return { width, height, fontSize, fontFamily, dots, linkSets, rings, labels };
+  /** The cluster whose label is at a point of the canvas, or -1. */
+  labelAt(x, y) {
+    return this.labels.find((label) => covers(label, { x, y }))?.anchor.cluster ?? -1;
+  }
+
+  /** The articles whose dots lie in the selected region: a ray from them crosses its edge oddly. */
+  inRegion() {
+    const isInside = ([x, y]) =>
+      this.region.reduce((isOdd, [x1, y1], n) => {
+        const [x2, y2] = this.region.at(n - 1);
+        return isOdd !== (y1 > y !== y2 > y && x < x1 + ((x2 - x1) * (y - y1)) / (y2 - y1));
+      }, false);
+    return [...this.circles.keys()].filter((i) => isInside(this.circles[i]));
   }
 
   draw() {
-    cancelAnimationFrame(this.frame);
-    this.frame = requestAnimationFrame(() => this.middle && this.paint());
+    cancelAnimationFrame(this.request);
+    this.request = requestAnimationFrame(() => this.paint());
   }
 
   paint() {
-    const { context } = this;
-    const { width, height, dots, linkSets, rings, labels } = this.scene();
-    const path = (style, trace) => {
-      Object.assign(context, style).beginPath();
-      trace();
-      return context;
-    };
-    const circle =
-      ({ x, y, r }) =>
-      () =>
-        context.arc(x, y, r, 0, 2 * Math.PI);
+    const context = this.canvas.getContext("2d");
     context.setTransform(devicePixelRatio, 0, 0, devicePixelRatio, 0, 0);
-    context.clearRect(0, 0, width, height);
-    for (const { lines, opacity } of linkSets) {
-      Object.assign(context, { globalAlpha: opacity, strokeStyle: LINK_COLOUR, lineWidth: 0.7 });
-      for (const line of lines)
-        path({}, () => line.forEach(({ x, y }) => context.lineTo(x, y))).stroke();
-    }
-    for (const dot of dots)
-      path({ globalAlpha: dot.opacity, fillStyle: dot.colour }, circle(dot)).fill();
-    Object.assign(context, {
-      globalAlpha: 1,
-      strokeStyle: INK,
-      textAlign: "center",
-      textBaseline: "middle",
-    });
-    for (const ring of rings) path({ lineWidth: ring.thickness }, circle(ring)).stroke();
-    for (const { text, x, y, width: w, height: h } of labels) {
-      path({ fillStyle: "#ffffffe6" }, () =>
-        context.roundRect(x - w / 2, y - h / 2, w, h, h / 2),
-      ).fill();
-      Object.assign(context, { fillStyle: INK }).fillText(text, x, y + 1);
-    }
+    context.clearRect(0, 0, this.frame.width, this.frame.height);
+    paintShapes(context, mapShapes(this));
   }
 
   toSvg() {
-    const { width, height, fontSize, fontFamily, dots, linkSets, rings, labels } = this.scene();
-    const circle = ({ x, y, r }, style) => svgElement("circle", { cx: x, cy: y, r, ...style });
-    const group = (style, nodes) => {
-      const node = svgElement("g", style);
-      for (const child of nodes) node.append(child);
-      return node;
-    };
-    const links = ({ lines, opacity }) =>
-      group(
-        { stroke: LINK_COLOUR, "stroke-width": 0.7, "stroke-opacity": opacity },
-        lines.map(([a, b]) => svgElement("line", { x1: a.x, y1: a.y, x2: b.x, y2: b.y })),
-      );
-    const label = ({ text, x, y, width: w, height: h }) => [
-      svgElement("rect", {
-        x: x - w / 2,
-        y: y - h / 2,
-        width: w,
-        height: h,
-        rx: h / 2,
-        fill: "white",
-        opacity: 0.9,
-      }),
-      svgElement("text", { x, y: y + fontSize / 3 + 1, fill: INK }, text),
-    ];
-    const font = { "font-family": fontFamily, "font-size": fontSize, "font-weight": 600 };
-    return svgElement(
-      "svg",
-      { width, height, viewBox: `0 0 ${width} ${height}` },
-      ...linkSets.map(links),
-      group(
-        {},
-        dots.map((dot) => circle(dot, { fill: dot.colour, opacity: dot.opacity })),
-      ),
-      group(
-        { fill: "none", stroke: INK },
-        rings.map((ring) => circle(ring, { "stroke-width": ring.thickness })),
-      ),
-      group({ ...font, "text-anchor": "middle" }, labels.flatMap(label)),
-    );
+    return shapesToSvg(mapShapes(this), this.frame.width, this.frame.height);
   }
+}
+
+/** The middle and size of some points, without the share `cut` at each end, and times `growth`. */
+function boundsOf(points, cut = 0, growth = 1) {
+  const [[left, right], [bottom, top]] = [0, 1].map((axis) => {
+    const values = Float64Array.from(points, (point) => point[axis]).sort();
+    const skipped = Math.floor(cut * values.length);
+    return [(values[skipped] ?? 0) - 2, (values.at(-1 - skipped) ?? 0) + 2];
+  });
+  const middle = [(left + right) / 2, (bottom + top) / 2];
+  return { middle, width: growth * (right - left), height: growth * (top - bottom) };
 }

@@ -1,4 +1,4 @@
-// The table of journals, authors, institutions or countries, with a bar of their clusters.
+// The table of journals, authors, institutions or countries, with their clusters and impact.
 const PROFILE_STEP = 10;
 // A part of a bar shows its cluster's number from this share.
 const LEAST_NUMBERED_SHARE = 0.05;
@@ -18,16 +18,19 @@ function showProfiles() {
   );
   const inCluster = (profile) =>
     profile.articles * (new Map(pairs(profile.shares)).get(Number(order)) ?? 0);
-  const key = (profile) => profile[order] ?? inCluster(profile);
-  const listed = data.profiles[kind].filter(({ name }) => fold(name).includes(fold(query).trim()));
+  const key = (profile) => (order in profile ? profile[order] : inCluster(profile));
+  const isHit = (profile) => fold(profile.name).includes(fold(query).trim());
+  const listed = data.profiles[kind].filter((profile) => isHit(profile) && key(profile) !== null);
   listed.sort((a, b) => key(b) - key(a));
   const cells = (profile) => [
     element("td", "", profile.name),
     element("td", "", profileBar(profile.shares)),
     numberCell(count(profile.articles), "articles"),
     numberCell(profile.diversity.toFixed(2), "spread"),
+    ...(articles.impact ? [numberCell(profile.impact?.toFixed(2) ?? "", "impact")] : []),
   ];
   const headings = ["Name", "Share in each cluster", "Articles", "Spread"];
+  if (articles.impact) headings.push("Impact");
   byId("profile-list").replaceChildren(...steppedTable(headings, 2, listed, cells, PROFILE_STEP));
 }
 
