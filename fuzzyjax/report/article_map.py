@@ -59,7 +59,9 @@ def article_map(result: Clustering) -> ArticleMap:
         layout.Grouping(sums.strongest[rows].astype(int), sums.overlap) for _, sums in view.levels
     ]
     radii = _radii(result.graph, rows)
-    positions = layout.positions(likeness.affinities(result.graph, rows, shares), groups, radii)
+    affinities = likeness.affinities(result.graph, rows, shares)
+    is_sample = 2 * len(rows) < view.levels[0].tally.sizes.sum()
+    positions = layout.positions(affinities, groups, radii, is_sample)
     return ArticleMap(
         rows=rows,
         own=groups[0].own,

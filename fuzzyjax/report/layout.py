@@ -3,11 +3,9 @@
 Each starts where its cluster ended, so few steps are enough and clusters stay in one piece.
 """
 
-from typing import NamedTuple
+from typing import Any, NamedTuple
 
 import numpy as np
-from openTSNE import TSNEEmbedding
-from openTSNE.affinity import PrecomputedAffinities
 from scipy.sparse import csr_array, diags_array, eye_array
 from scipy.spatial import KDTree
 
@@ -23,7 +21,9 @@ _KINSHIP = 0.4
 _GATHERING_STEPS, _GATHERING = 25, 4
 # The steps that then spread them. Below 1, the attraction leaves less of the page empty.
 _SPREADING_STEPS, _SPREADING = 110, 0.7
-_WIDENING_STEPS = 15
+_WIDENING_STEPS = 10
+# A sample has little fine structure to bring out, and takes this many times fewer steps.
+_SAMPLE_PACE = 2.5
 # Barnes and Hut's angle. A wide one is quicker, and makes no difference that can be seen.
 _THETA = 0.9
 # A typical dot's radius is this share of the map's width over the root of the number of dots,
@@ -40,18 +40,22 @@ class Grouping(NamedTuple):
     overlap: csr_array
 
 
-def positions(affinities: csr_array, levels: list[Grouping], radii: np.ndarray) -> np.ndarray:
+def positions(
+    affinities: csr_array, levels: list[Grouping], radii: np.ndarray, is_sample: bool
+) -> np.ndarray:
     """Returns M x 2 positions, in radii of a typical dot. They are the same in every run.
 
     Args:
       affinities: M x M, how strongly each article is drawn to each other.
       levels: Coarsest first.
       radii: Of the dots.
+      is_sample: Whether most articles are left out, and with them each one's most alike.
     """
     size, rng = affinities.shape[0], np.random.default_rng(0)
     points = np.zeros((size, 2))
     if size < 2:
         return points
+    pace = _SAMPLE_PACE if is_sample else 1
     for own, _ in levels[:-1]:
         affinities = affinities + _KINSHIP * _partners(own, rng)
     for own, overlap in levels:
@@ -60,8 +64,8 @@ def positions(affinities: csr_array, levels: list[Grouping], radii: np.ndarray) 
             members = sparse_rows.normalised(sparse_rows.indicator(own, len(clusters)).T.tocsr())
             between = _off_diagonal(members @ affinities @ members.T.sign())
             between += _off_diagonal(overlap[clusters][:, clusters]) / 2
-            points = np.asarray(_settled(members @ points, between, rng))[own]
-    embedding = _settled(points, affinities, rng)
+            points = np.asarray(_settled(members @ points, between, rng, pace))[own]
+    embedding = _settled(points, affinities, rng, pace)
     # After widening, a few more steps make the small distances true again.
     embedding[:] = _widened(np.asarray(embedding))
     points = np.asarray(embedding.optimize(_WIDENING_STEPS, exaggeration=_SPREADING))
@@ -76,20 +80,28 @@ def _partners(own: np.ndarray, rng: np.random.Generator) -> csr_array:
     return sparse_rows.indicator(partners, len(own))
 
 
-def _settled(start: np.ndarray, affinities: csr_array, rng: np.random.Generator) -> TSNEEmbedding:
-    """Returns the t-SNE of `affinities`, from a little way around the points `start`."""
+def _settled(
+    start: np.ndarray, affinities: csr_array, rng: np.random.Generator, pace: float
+) -> Any:
+    """Returns the t-SNE of `affinities`, from a little way around the points `start`.
+
+    It takes `pace` times fewer steps than usual.
+    """
+    # This takes a second, in which the tables of a large result are already being written.
+    from openTSNE import TSNEEmbedding, affinity
+
     size = len(start)
     start = start / (start.std() or 1) + rng.normal(0, 0.05, start.shape)
     # The diagonal exerts no force. It keeps the sum positive where nothing is alike.
     mutual = affinities + affinities.T + 1e-9 * eye_array(size)
     embedding = TSNEEmbedding(
         start * np.sqrt(size) / 8,
-        PrecomputedAffinities(mutual),
+        affinity.PrecomputedAffinities(mutual),
         negative_gradient_method="bh",
         theta=_THETA,
     )
-    embedding.optimize(_GATHERING_STEPS, exaggeration=_GATHERING, inplace=True)
-    return embedding.optimize(_SPREADING_STEPS, exaggeration=_SPREADING, inplace=True)
+    embedding.optimize(int(_GATHERING_STEPS / pace), exaggeration=_GATHERING, inplace=True)
+    return embedding.optimize(int(_SPREADING_STEPS / pace), exaggeration=_SPREADING, inplace=True)
 
 
 def _off_diagonal(matrix: csr_array) -> csr_array:

@@ -1,16 +1,21 @@
 """Which of a map's articles are most alike, by their words, their links and their clusters."""
 
 import numpy as np
+import pandas as pd
 from scipy.sparse import csr_array, hstack
 
+from fuzzyjax.analysis.lookup import texts
 from fuzzyjax.graph.graph import Graph
 from fuzzyjax.memberships import sparse_rows
 from fuzzyjax.report.map_links import linked_to
 from fuzzyjax.text import tfidf
 
-_NEIGHBOURS = 15
-# The cosine of two articles' links counts this much beside that of their words.
-_LINK_WEIGHT = 0.1
+_NEIGHBOURS = 10
+# The cosines of two articles' keywords and links count this much beside that of their texts.
+# Databases add many broad keywords, which would drown a title if they were part of the text.
+_KEYWORD_WEIGHT, _LINK_WEIGHT = 0.15, 0.12
+# This power of the weights lets an article's main terms count for more than its passing ones.
+_SHARPNESS = 1.25
 # The part of being in one cluster that goes by the strongest membership, and not by all of them.
 _CRISP_WEIGHT = 0.7
 _MEMBERSHIPS = 4
@@ -22,8 +27,8 @@ _BLOCK_ROWS = 256
 def affinities(graph: Graph, rows: np.ndarray, levels: list[csr_array]) -> csr_array:
     """Returns an M x M matrix that gives each article's r-th most alike other the weight 1 / r.
 
-    Likeness is the cosine of two articles' words plus a little of that of their links. It doubles
-    at each level at which they share their clusters.
+    Likeness is the cosine of two articles' texts, plus a little of those of their keywords and
+    their links. It doubles at each level at which they share their clusters.
 
     Args:
       graph: Holds the words and the links.
@@ -33,8 +38,12 @@ def affinities(graph: Graph, rows: np.ndarray, levels: list[csr_array]) -> csr_a
     size, count = len(rows), min(_NEIGHBOURS, len(rows) - 1)
     if count < 1:
         return csr_array((size, size))
-    evidence = hstack([_words(graph, rows), _LINK_WEIGHT**0.5 * linked_to(graph, rows)], "csr")
-    evidence = evidence.astype(np.float32)
+    parts = [
+        _words(graph, rows, "title", "abstract"),
+        _KEYWORD_WEIGHT**0.5 * _words(graph, rows, "keywords"),
+        _LINK_WEIGHT**0.5 * linked_to(graph, rows),
+    ]
+    evidence = hstack(parts, "csr").astype(np.float32)
     transposed = evidence.T.tocsr()
     clusters = hstack([_cluster_vectors(x) for x in levels], "csr").astype(np.float32)
     # A different random floor for each pair breaks ties without favouring any article.
@@ -52,11 +61,13 @@ def affinities(graph: Graph, rows: np.ndarray, levels: list[csr_array]) -> csr_a
     return csr_array((weights, np.concatenate(nearest).ravel(), offsets), (size, size))
 
 
-def _words(graph: Graph, rows: np.ndarray) -> csr_array:
-    """Returns the articles' TF-IDF vectors, which have no columns if there is no text."""
-    if not graph.has_text:
+def _words(graph: Graph, rows: np.ndarray, *fields: str) -> csr_array:
+    """Returns the TF-IDF vectors of some fields, which have no columns if the graph lacks them."""
+    columns = {field: texts(graph, rows, field) for field in fields if field in graph.articles}
+    if not columns:
         return csr_array((len(rows), 0))
-    return tfidf.learn(graph.articles, rows).vectors
+    vectors = tfidf.learn(pd.DataFrame(columns), np.arange(len(rows))).vectors
+    return sparse_rows.unit(vectors.power(_SHARPNESS))
 
 
 def _cluster_vectors(x: csr_array) -> csr_array:

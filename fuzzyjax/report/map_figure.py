@@ -25,7 +25,9 @@ MAX_NAMED = 300
 
 _MAX_MAP_HEIGHT, _MAP_MARGINS = 340, (10, 8)
 # Past this many clusters, a name that does not fit on its cluster gives way to the number.
-_MAX_WORDED = 30
+_CROWDED = 30
+# Only the largest clusters are tried with their names on the map, or with their numbers.
+_MAX_WORDED, _MAX_NUMBERED = 40, 100
 _NAME_SIZE, _LEGEND_SIZE, _LINE_SPACING = 8.0, 7.0, 1.15
 _NAME_PADDING, _NAME_LINE_LENGTH = 0.25, 20
 _ROW_HEIGHT, _MAX_IN_TWO_COLUMNS = 10, 60
@@ -125,11 +127,12 @@ def _draw_names(
     seen = sorted(
         (k for k in listed if np.isfinite(anchors[k, 0])), key=lambda k: -clusters[k].size
     )
-    is_crowded = len(seen) > _MAX_WORDED
+    is_crowded = len(seen) > _CROWDED
     size = _LEGEND_SIZE if is_crowded else _NAME_SIZE
-    for k in seen:
+    for rank, k in enumerate(seen[:_MAX_NUMBERED]):
         worded = f"{k + 1} {textwrap.fill(clusters[k].label.tag, _NAME_LINE_LENGTH)}"
-        for text, may_stand_off in ((worded, not is_crowded), (f"{k + 1}", True)):
+        choices = [(worded, not is_crowded)] * (rank < _MAX_WORDED) + [(f"{k + 1}", True)]
+        for text, may_stand_off in choices:
             if spot := room.take(k, _box_size(sheet, text, size), may_stand_off):
                 box = {"boxstyle": f"round,pad={_NAME_PADDING}", "linewidth": 0.6 * sheet.zoom}
                 box |= {"facecolor": (1, 1, 1, 0.9), "edgecolor": palette[k]}

@@ -6,10 +6,12 @@ import numpy as np
 
 # A name may stand on its cluster if it leaves this share of the cluster's dots in sight.
 _LEAST_SEEN = 0.55
+# It may leave the cluster's middle by this share of the cluster's radius.
+_SHIFT = 0.4
 # Otherwise it is tried in this many directions, at these gaps from the cluster's edge.
 _DIRECTIONS, _GAPS = 16, (3, 10, 20, 34, 52)
-# Hiding one in a hundred of all dots is as bad as a leader line this much longer.
-_HIDING_COST = 60
+# Having all dots within the clearance would be as bad as a leader line this much longer.
+_CLEARANCE, _HIDING_COST = 3, 6_000
 _MARGIN = 1.0
 
 
@@ -37,35 +39,38 @@ class Room:
 
     def take(self, k: int, size: tuple[float, float], may_stand_off: bool) -> Spot | None:
         """Returns the best free spot for a box of `size` that names cluster `k`, if any is left."""
-        half, anchor = np.divide(size, 2), self._anchors[k, :2]
-        middles, gaps = self._candidates(k, half)
-        # Points along the line from the cluster to each candidate stand in for its leader.
-        leaders = anchor + np.linspace(0.1, 0.9, 9)[:, None, None] * (middles - anchor)
-        is_free = self._is_free(k, middles, half) & ~self._is_crossed(leaders)
-        near = np.abs(self._dots - anchor).max(axis=1) < np.abs(middles - anchor).max() + half.max()
-        hidden = _inside(self._dots[near], middles, half)
-        is_own = self._own[near] == k
-        is_free[0] &= hidden[is_own, 0].sum() <= (1 - _LEAST_SEEN) * (self._own == k).sum()
-        is_free[0] &= hidden[~is_own, 0].sum() <= hidden[is_own, 0].sum() / 2
-        is_free[1:] &= may_stand_off
+        half = np.divide(size, 2)
+        spot = self._on_cluster(k, half) or (self._beside(k, half) if may_stand_off else None)
+        if spot is not None:
+            self._middles = np.r_[self._middles, spot.middle[None]]
+            self._halves = np.r_[self._halves, half[None]]
+            if spot.has_leader:
+                along = _along(self._anchors[k, :2], spot.middle[None])[:, 0]
+                self._leader_points = np.r_[self._leader_points, along]
+        return spot
+
+    def _on_cluster(self, k: int, half: np.ndarray) -> Spot | None:
+        """Returns the cluster's middle or a dot near it, if the box hides little there."""
+        anchor, radius, own = self._anchors[k, :2], self._anchors[k, 2], self._dots[self._own == k]
+        wanted = anchor + np.r_[[(0, 0)], _SHIFT * radius * _directions(_DIRECTIONS // 2)]
+        middles = own[np.linalg.norm(own[:, None] - wanted, axis=2).argmin(axis=0)]
+        num_own = _inside(own, middles, half).sum(axis=0)
+        num_foreign = _inside(self._dots, middles, half).sum(axis=0) - num_own
+        fits = (num_own <= (1 - _LEAST_SEEN) * len(own)) & (num_foreign <= 1 + num_own / 2)
+        fitting = middles[fits & self._is_free(k, middles, half)]
+        return Spot(fitting[0], False) if len(fitting) else None
+
+    def _beside(self, k: int, half: np.ndarray) -> Spot | None:
+        """Returns the spot around the cluster that has a short leader and few dots near it."""
+        anchor, radius = self._anchors[k, :2], self._anchors[k, 2]
+        directions = np.tile(_directions(_DIRECTIONS), (len(_GAPS), 1))
+        gaps, to_edge = np.repeat(_GAPS, _DIRECTIONS), 1 / (np.abs(directions) / half).max(axis=1)
+        middles = anchor + directions * (radius + gaps + to_edge)[:, None]
+        is_free = self._is_free(k, middles, half) & ~self._is_crossed(_along(anchor, middles))
         if not is_free.any():
             return None
-        costs = gaps + _HIDING_COST * 100 * hidden.sum(axis=0) / len(self._dots)
-        best = 0 if is_free[0] else int(np.argmin(np.where(is_free, costs, np.inf)))
-        self._middles = np.r_[self._middles, middles[best, None]]
-        self._halves = np.r_[self._halves, half[None]]
-        if best:
-            self._leader_points = np.r_[self._leader_points, leaders[:, best]]
-        return Spot(middles[best], best > 0)
-
-    def _candidates(self, k: int, half: np.ndarray) -> tuple[np.ndarray, np.ndarray]:
-        """Returns the middles to try, the cluster's own first, and their gaps from its edge."""
-        anchor, radius = self._anchors[k, :2], self._anchors[k, 2]
-        angles = np.tile(np.linspace(0, 2 * np.pi, _DIRECTIONS, endpoint=False), len(_GAPS))
-        directions, gaps = np.c_[np.cos(angles), np.sin(angles)], np.repeat(_GAPS, _DIRECTIONS)
-        to_edge = 1 / (np.abs(directions) / half).max(axis=1)
-        around = anchor + directions * (radius + gaps + to_edge)[:, None]
-        return np.r_[anchor[None], around], np.r_[0, gaps]
+        near = _inside(self._dots, middles[is_free], half + _CLEARANCE).mean(axis=0)
+        return Spot(middles[is_free][np.argmin(gaps[is_free] + _HIDING_COST * near)], True)
 
     def _is_free(self, k: int, middles: np.ndarray, half: np.ndarray) -> np.ndarray:
         """Whether each box is on the map, and clear of names, leaders and clusters' middles."""
@@ -79,6 +84,17 @@ class Room:
         """Whether each candidate's leader would run under a name."""
         crossed = _inside(leaders.reshape(-1, 2), self._middles, self._halves).any(axis=1)
         return np.reshape(crossed, leaders.shape[:2]).sum(axis=0) > 0
+
+
+def _directions(count: int) -> np.ndarray:
+    """Returns `count` unit vectors, evenly spread and the first upward."""
+    angles = np.linspace(0, 2 * np.pi, count, endpoint=False)
+    return np.c_[np.sin(angles), np.cos(angles)]
+
+
+def _along(start: np.ndarray, ends: np.ndarray) -> np.ndarray:
+    """Returns 9 x ends x 2: points along each line from `start`, which stand in for the line."""
+    return start + np.linspace(0.1, 0.9, 9)[:, None, None] * (ends - start)
 
 
 def _inside(points: np.ndarray, middles: np.ndarray, halves: np.ndarray) -> np.ndarray:

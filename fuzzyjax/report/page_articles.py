@@ -65,13 +65,12 @@ def percent_digits(result: Clustering) -> int:
 
 def strongest_entries(x: csr_array, count: int, digits: int) -> list[list[Any]]:
     """Returns each row's `count` largest entries as one list of column, value, column, value..."""
-    x, found = sparse_rows.ranked(x), []
-    for start, stop in itertools.pairwise(x.indptr.tolist()):
-        part = slice(start, min(stop, start + count))
-        values = [round(value, digits) for value in x.data[part].tolist()]
-        entries = zip(x.indices[part].tolist(), values, strict=True)
-        found.append([item for entry in entries if entry[1] for item in entry])
-    return found
+    x = sparse_rows.ranked(x)
+    values, ranks = x.data.round(digits), np.arange(x.nnz) - sparse_rows.per_entry(x, x.indptr[:-1])
+    x = sparse_rows.select(sparse_rows.with_values(x, values), (ranks < count) & (values != 0))
+    flat: list[Any] = [None] * (2 * x.nnz)
+    flat[::2], flat[1::2] = x.indices.tolist(), x.data.tolist()
+    return [flat[start:stop] for start, stop in itertools.pairwise((2 * x.indptr).tolist())]
 
 
 def rounded(values: np.ndarray, digits: int) -> list[float | None]:

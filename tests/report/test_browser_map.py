@@ -136,9 +136,9 @@ def test_labels_lie_on_their_cluster_or_have_a_line_and_hide_no_chosen_dot(show,
         assert len(labels) == 3
         for label in labels:
             middle, anchor = [label["x"], label["y"]], [label["anchor"][axis] for axis in "xy"]
-            dot = np.linalg.norm(dots - anchor, axis=1).argmin()
+            spot = anchor if [anchor, middle] in lines else middle
+            (dot,) = np.flatnonzero(np.isclose(dots, spot).all(axis=1))
             assert large.labels[dot] == label["anchor"]["cluster"]
-            assert middle == anchor or [anchor, middle] in lines
             half = np.array([label["width"], label["height"]]) / 2
             assert not (np.abs(dots[[chosen, 897, 898, 899]] - middle) < half).all(axis=1).any()
 

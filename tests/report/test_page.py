@@ -7,7 +7,7 @@ import pytest
 import scipy.sparse
 
 from fuzzyjax.analysis.trends import Trends
-from fuzzyjax.report import article_map, page_articles
+from fuzzyjax.report import article_map, map_figure, page_articles
 from fuzzyjax.report.folder_names import FolderRemover
 from fuzzyjax.report.page import report_html
 from fuzzyjax.report.periods import periods
@@ -136,8 +136,9 @@ def test_notebook_display(hostile):
 
 
 def test_thousands_of_clusters_are_saved_without_a_dense_array(
-    make_graph, make_result, tmp_path, quick_layout
+    make_graph, make_result, tmp_path, quick_layout, monkeypatch
 ):
+    monkeypatch.setattr(map_figure, "MAX_NAMED", 3)
     size, width, rng = 30_000, 10_000, np.random.default_rng(0)
     links = scipy.sparse.diags_array([1.0, 1.0], offsets=[-1, 1], shape=(size, size))
     columns = np.c_[np.arange(size) // 3, (np.arange(size) // 3 + rng.integers(1, 9, size)) % width]

@@ -1,6 +1,6 @@
 // The ways to colour the dots other than by cluster. Each has a `title`, its `classes` as
 // [colour, text], and `classOf(article)`, which is -1 where nothing is known.
-const UNKNOWN_COLOUR = "#cfcfcf";
+const UNKNOWN_COLOUR = "#d6d6d6";
 // From Viridis, and ColorBrewer's red to blue. Both keep their order for colour-blind readers.
 const YEAR_COLOURS = ["#46166b", "#414a8b", "#2a7a8e", "#22a884", "#7ad151", "#e8d31c"];
 const IMPACT_CLASSES = [
@@ -38,19 +38,19 @@ function byInput() {
   const names = data.profiles.input.slice(0, MAX_INPUT_CLASSES).map(({ name }) => name);
   const classes = names.map((name, n) => [data.palette[n], shortened(name, 30)]);
   const isInSeveral = (i) => articles.inputs[i].includes("; ");
-  if (everyArticle.some(isInSeveral)) classes.push(["#3d4654", "in several"]);
+  if (everyArticle.some(isInSeveral)) classes.push(["#8994a5", "in several"]);
   const classOf = (i) => (isInSeveral(i) ? names.length : names.indexOf(articles.inputs[i]));
   return { title: "Input", classes, classOf };
 }
 
 const COLOURINGS = { cluster: () => null, year: byYear, impact: byImpact, input: byInput };
 
-/** The shapes of a colouring's key, in the lower right corner of a map. */
+/** The shapes of a colouring's key, in the upper right corner of a map. */
 function keyShapes({ title, classes }, hasUnknown, frame) {
   const rows = [...classes, ...(hasUnknown ? [[UNKNOWN_COLOUR, "other or unknown"]] : [])];
   const widths = [textWidth(title, 12, 600), ...rows.map(([, text]) => textWidth(text, 12) + 16)];
   const [width, height] = [Math.max(...widths) + 16, 17 * rows.length + 28];
-  const [x, y] = [frame.width - width - 8, frame.height - height - 8];
+  const [x, y] = [frame.width - width - 8, 8];
   const type = { size: 12, align: "start", fill: INK };
   return [
     { box: [x, y, width, height], fill: "white", stroke: RULE, opacity: 0.94 },

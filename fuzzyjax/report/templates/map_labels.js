@@ -6,6 +6,8 @@ const [MAX_TITLES, TITLE_LINE_LENGTH, TITLE_SIZE] = [30, 36, 11.5];
 const [CROWDED, MAX_HIDDEN_IN_CROWD] = [30, 3];
 // A label may stand on its cluster if it hides no more than this share of the cluster's dots.
 const MAX_HIDDEN = 0.45;
+// It may leave the cluster's middle by this share of the cluster's radius.
+const SHIFT = 0.4;
 // Otherwise it is tried in this many directions, at these gaps from the cluster's edge.
 const [DIRECTIONS, GAPS] = [8, [4, 22, 48]];
 // Hiding every dot in sight would be as bad as a leader line this much longer.
@@ -33,6 +35,20 @@ function wrapped(text, length) {
   return lines;
 }
 
+/** The dots of a cluster on which its label may stand: the middle one, and some around that. */
+function spotsOn({ x, y, r, dots }) {
+  const shifted = (n) => {
+    const angle = (2 * Math.PI * n) / DIRECTIONS;
+    return nearestDot(dots, x + SHIFT * r * Math.sin(angle), y - SHIFT * r * Math.cos(angle));
+  };
+  return [{ x, y }, ...Array.from({ length: DIRECTIONS }, (_, n) => shifted(n))];
+}
+
+function nearestDot(dots, x, y) {
+  const distance = (dot) => (dot.x - x) ** 2 + (dot.y - y) ** 2;
+  return dots.reduce((a, b) => (distance(b) < distance(a) ? b : a));
+}
+
 /** The boxes of one size that stand around a cluster, the nearest first. */
 function boxesAround({ x, y, r }, { width, height }) {
   return GAPS.flatMap((gap) =>
@@ -49,7 +65,7 @@ function boxesAround({ x, y, r }, { width, height }) {
  * Returns a label {x, y, width, height, lines, anchor, hasLeader} for as many clusters as have
  * room. It lies on its cluster, or else beside it with a leader line.
  *
- * @param anchors {x, y, r, cluster, tag, numDots} of the clusters in sight, the most important first.
+ * @param anchors {x, y, r, cluster, tag, dots} of the clusters in sight, the most important first.
  * @param dots {x, y, cluster} of the dots in sight.
  * @param taken Boxes to keep clear.
  * @param frame {width, height, fontSize}.
@@ -66,11 +82,14 @@ function placeLabels(anchors, dots, taken, frame) {
       ![...taken, ...labels].some((other) => clash(box, other)) &&
       !anchors.some((other) => other !== anchor && covers(box, other));
     const hidden = (box) => dots.filter((dot) => covers(box, dot));
-    const onTop = { x: anchor.x, y: anchor.y, ...size };
-    const under = hidden(onTop);
-    const own = under.filter((dot) => dot.cluster === anchor.cluster).length;
-    if (own <= MAX_HIDDEN * anchor.numDots && under.length <= 1.5 * own && isFree(onTop)) {
-      return labels.push({ ...onTop, lines, anchor, hasLeader: false });
+    for (const { x, y } of spotsOn(anchor)) {
+      const box = { x, y, ...size };
+      if (!isFree(box)) continue;
+      const under = hidden(box);
+      const own = under.filter((dot) => dot.cluster === anchor.cluster).length;
+      if (own <= MAX_HIDDEN * anchor.dots.length && under.length <= 1 + 1.5 * own) {
+        return labels.push({ ...box, lines, anchor, hasLeader: false });
+      }
     }
     const [best] = boxesAround(anchor, size)
       .filter(isFree)
@@ -140,7 +159,11 @@ function labelShapes(labels, level, fontSize) {
 }
 
 /** A title begins at its dot, which gets a ring. */
-function titleShapes({ lines, dot: { x, y, r } }) {
-  const style = { size: TITLE_SIZE, align: "start", stroke: "white", thickness: 3.5 };
-  return [{ circle: [x, y, r], stroke: INK }, ...lineShapes(lines, x + r + 4, y, style)];
+function titleShapes({ lines, width, height, dot: { x, y, r } }) {
+  const box = [x + r + 1, y - height / 2 + 2, width - 2 * r - 4, height - 4];
+  return [
+    { circle: [x, y, r], stroke: INK },
+    { box, fill: "white", opacity: 0.8 },
+    ...lineShapes(lines, x + r + 4, y, { size: TITLE_SIZE, align: "start" }),
+  ];
 }

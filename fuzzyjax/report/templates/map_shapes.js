@@ -61,19 +61,14 @@ function anchorsInSight(atlas, dots) {
     if (!anchor) return [];
     const { x, y } = atlas.project(anchor);
     if (isInFrame({ x, y, width: 60, height: 20 }, atlas.frame)) {
-      return { x, y, r: anchor[2] * atlas.scale, cluster, tag, numDots: own.length };
+      return { x, y, r: anchor[2] * atlas.scale, cluster, tag, dots: own };
     }
     if (own.length < dots.length / 10) return [];
     const [across, up] = boundsOf(
       own.map((dot) => [dot.x, dot.y]),
       0.25,
     ).middle;
-    const distance = (dot) => Math.hypot(dot.x - across, dot.y - up);
-    return {
-      ...own.reduce((a, b) => (distance(b) < distance(a) ? b : a)),
-      tag,
-      numDots: own.length,
-    };
+    return { ...nearestDot(own, across, up), tag, dots: own };
   });
 }
 

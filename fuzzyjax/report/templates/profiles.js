@@ -1,11 +1,12 @@
 // The table of journals, authors, institutions or countries, with their clusters and impact.
 const PROFILE_STEP = 10;
-// A part of a bar shows its cluster's number from this share.
-const LEAST_NUMBERED_SHARE = 0.05;
+// A part of a bar shows its cluster's number from the first share, and its name from the second.
+const [LEAST_NUMBERED_SHARE, LEAST_NAMED_SHARE] = [0.05, 0.14];
 
 function profileBar(shares) {
   const parts = pairs(shares).map(([k, share]) => {
-    const part = element("span", "", share >= LEAST_NUMBERED_SHARE && `${k + 1}`);
+    const text = share >= LEAST_NAMED_SHARE ? shortName(0, k) : `${k + 1}`;
+    const part = element("span", "", share >= LEAST_NUMBERED_SHARE && text);
     part.title = `${percent(share)} in ${clusterName(0, k)}`;
     return coloured(part, colourOf(0, k), share);
   });

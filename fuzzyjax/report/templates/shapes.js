@@ -2,7 +2,6 @@
 //
 // A shape is {circle: [x, y, r]}, {box: [x, y, width, height]}, {line: [[x, y], ...]} or
 // {text, at: [x, y], size, weight, align}, with any of `fill`, `stroke`, `thickness` and `opacity`.
-// A text's stroke lies under it, as a halo.
 const FONT = getComputedStyle(document.body).fontFamily;
 const BOX_CORNER = 4;
 const ruler = document.createElement("canvas").getContext("2d");
@@ -22,7 +21,6 @@ function paintShapes(context, shapes) {
     if (text !== undefined) {
       context.font = `${shape.weight ?? 400} ${shape.size}px ${FONT}`;
       context.textAlign = shape.align ?? "center";
-      if (stroke) context.strokeText(text, ...shape.at);
       context.fillText(text, ...shape.at);
       continue;
     }
@@ -58,7 +56,6 @@ function shapeToSvg(shape) {
     "font-size": shape.size,
     "font-weight": shape.weight,
     "text-anchor": shape.align ?? "middle",
-    "paint-order": "stroke",
   };
   return svgElement("text", { x: at[0], y: at[1] + shape.size / 3, ...type, ...style }, text);
 }
