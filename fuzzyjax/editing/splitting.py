@@ -175,10 +175,10 @@ def _split_level(before: Level, width: int, numbers: np.ndarray, found: Level) -
 
 
 def _named(result: Result, level: int, numbers: np.ndarray, name: str) -> Result:
-    """Returns `result` with each part called by the user's name and then its own first term."""
+    """Returns `result` with each part called by its own first term and the user's name."""
     hierarchy, clusters = list(result.hierarchy), overview(result).levels[level].clusters
     names = list(hierarchy[level].names or ())
     for k in numbers:
-        names[k] = f"{name}: {clusters[k].label.tag}"
+        names[k] = f"{clusters[k].label.tag}, part of {name}"
     hierarchy[level] = hierarchy[level]._replace(names=tuple(names))
     return clustering.replace(result, hierarchy=tuple(hierarchy))

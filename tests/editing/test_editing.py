@@ -50,7 +50,11 @@ def test_a_merge_across_parents_follows_the_largest_and_an_emptied_level_goes(na
 def test_a_coarser_level_is_edited_by_regrouping_its_children(named):
     parted = split(named, 1, level=0)
     assert parted.parents.tolist() == [0, 0, 1, 2]
-    assert parted.hierarchy[0].names == ("Sea", "Sky: black hole", "Sky: dark matter")
+    assert parted.hierarchy[0].names == (
+        "Sea",
+        "black hole, part of Sky",
+        "dark matter, part of Sky",
+    )
     joined = merge(parted, [0, 2], level=0)
     assert joined.parents.tolist() == [0, 0, 1, 0]
     assert joined.stored_memberships is named.stored_memberships
@@ -63,7 +67,11 @@ def test_a_split_divides_one_membership_and_undoes_a_merge(fields):
     assert np.array_equal(x[:, 1], before[:, 1])
     assert x[:, 0] + x[:, 2] == pytest.approx(before[:, 0], abs=1e-12)
     assert parted.labels[:36].tolist() == [0] * 12 + [2] * 12 + [1] * 12
-    assert parted.hierarchy[0].names == ("Mine: coral reef", "Yours", "Mine: black hole")
+    assert parted.hierarchy[0].names == (
+        "coral reef, part of Mine",
+        "Yours",
+        "black hole, part of Mine",
+    )
     assert edits.sentence(parted).startswith(
         "After the fit we merged clusters 1 and 2 into cluster 1; then split cluster 1 into "
         "clusters 1 and 3."
