@@ -52,7 +52,7 @@ def run(values: flags.FlagValues, paths: Sequence[str]) -> int:
     download = open_download(Path(values.out).expanduser(), query, values.overwrite)
     try:
         if download.cursor is not None:
-            page = client.page(query, download.cursor)
+            page = _next_page(download, client)
             if not (page.total or download.works):
                 raise InputError("no work matches; try fewer words, or a wider filter")
             print(_estimate(download, page, client.has_key), flush=True)
@@ -65,14 +65,23 @@ def run(values: flags.FlagValues, paths: Sequence[str]) -> int:
         return PAUSED if isinstance(stop, PausedError) else _INTERRUPTED
     if download.works < download.count:
         shortfall = f"OpenAlex counted {download.count:,} works, but gave {download.works:,}"
-        print(f"Warning: {shortfall}; its results can change during a fetch", file=sys.stderr)
+        print(
+            f"Warning: {shortfall}. Its results can change during a fetch; to fetch them anew, "
+            "add --overwrite",
+            file=sys.stderr,
+        )
     print(f"{download.works:,} works are saved. Next: fuzzyjax cluster {shlex.quote(values.out)}")
     return 0
 
 
+def _next_page(download: Download, client: Client) -> Page:
+    assert download.cursor is not None
+    return client.page(download.query, download.cursor, download.works, download.count)
+
+
 def _estimate(download: Download, first: Page, has_key: bool) -> str:
     """The size and the cost of what remains, from the first page that this run got."""
-    count = first.total or download.count
+    count = download.count or first.total
     remaining = max(count - download.works, 0)
     cost = download.query.credits(remaining)
     daily = pricing.DAILY_CREDITS_WITH_KEY if has_key else pricing.DAILY_CREDITS_WITHOUT_KEY
@@ -83,7 +92,9 @@ def _estimate(download: Download, first: Page, has_key: bool) -> str:
         f"The free budget {'with' if has_key else 'without'} a key is {daily:,} credits a day.",
     ]
     if first.credits_left is not None:
-        lines.append(f"Left today: {first.credits_left:,.0f}.")
+        lines.append(f"Left today, with any prepaid credit: {first.credits_left:,.0f}.")
+    if download.query.has_wildcards:
+        lines.append("Wildcards need the exact search, in which no word is stemmed.")
     left = daily if first.credits_left is None else first.credits_left + download.query.credits(1)
     if cost > left:
         days = 1 + math.ceil((cost - left) / daily)
@@ -93,7 +104,7 @@ def _estimate(download: Download, first: Page, has_key: bool) -> str:
 
 def _save_all(download: Download, page: Page, client: Client, quiet: bool) -> None:
     """Saves `page` and all that follow, with a bar on a terminal and a few lines in a log."""
-    total, on_terminal = max(page.total, download.count, 1), sys.stderr.isatty()
+    total, on_terminal = max(download.count or page.total, 1), sys.stderr.isatty()
     hidden = quiet or not on_terminal
     with tqdm.tqdm(total=total, initial=download.works, unit=" works", disable=hidden) as bar:
         while True:
@@ -105,4 +116,4 @@ def _save_all(download: Download, page: Page, client: Client, quiet: bool) -> No
                 print(f"Fetched {download.works:,} of {total:,} works", file=sys.stderr)
             if download.cursor is None:
                 return
-            page = client.page(download.query, download.cursor)
+            page = _next_page(download, client)

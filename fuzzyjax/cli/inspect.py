@@ -4,6 +4,7 @@ Shows what was read, merged, matched and dropped. INPUT is files, folders, or th
 """
 
 import json
+import textwrap
 from collections.abc import Sequence
 from typing import Any
 
@@ -14,6 +15,7 @@ from fuzzyjax.cli import inputs
 from fuzzyjax.data.load import load
 from fuzzyjax.graph.graph import Graph
 
+_LONGEST_NOTE = 2000
 _SECTIONS = {"reading": "While reading", "articles": "Articles", "references": "References"}
 
 
@@ -65,5 +67,17 @@ def describe(graph: Graph) -> str:
         if counts:
             lines += ["", title, *(f"{count:>15,}  {what}" for what, count in counts.items())]
     if found.get("notes"):
-        lines += ["", "Notes", *(f"  {note[:300]}" for note in found["notes"])]
+        lines += ["", "Notes", *map(_wrapped, found["notes"])]
     return "\n".join(lines)
+
+
+def _wrapped(note: str) -> str:
+    shown = note if len(note) <= _LONGEST_NOTE else f"{note[:_LONGEST_NOTE]}..."
+    return textwrap.fill(
+        shown,
+        100,
+        initial_indent="  ",
+        subsequent_indent="    ",
+        break_long_words=False,
+        break_on_hyphens=False,
+    )

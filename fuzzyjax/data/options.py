@@ -50,6 +50,9 @@ class Options(TypedDict, total=False):
     ]
     cited_column: Annotated[Column, "The column of cited ids, likewise."]
     weight_column: Annotated[Column, "The column of weights, likewise, or 'none' to ignore them."]
+    columns: Annotated[
+        Any, "Fields of a table of articles that were missed, such as 'title=Heading;year=When'."
+    ]
     sum_repeats: Annotated[
         bool | None, "Add up the weights of a link that is given more than once."
     ]
@@ -89,6 +92,8 @@ def checked(options: Mapping[str, Any]) -> Options:
     given = {name: value for name, value in options.items() if value is not None}
     for name in given.keys() & _SEPARATORS.keys():
         given[name] = _items(given[name], _SEPARATORS[name])
+    if isinstance(given.get("columns"), Mapping):
+        given["columns"] = ";".join(f"{field}={name}" for field, name in given["columns"].items())
     if given.get("cleaning") not in (None, *PAPER_CLEANING):
         raise InputError(f"cleaning is {given['cleaning']!r}; choose wos or openalex")
     for name in sorted(set(given.get("require", ())) - set(REQUIRABLE)):

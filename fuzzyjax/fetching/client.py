@@ -12,7 +12,7 @@ from typing import Any, NamedTuple
 
 from fuzzyjax.errors import InputError
 from fuzzyjax.fetching import transport
-from fuzzyjax.fetching.query import Query
+from fuzzyjax.fetching.query import FIRST_CURSOR, Query
 from fuzzyjax.fetching.transport import Answer
 
 API_URL = "https://api.openalex.org"
@@ -24,7 +24,11 @@ _RETRIES_BEFORE_ANY_ANSWER = 2
 _LONGEST_WAIT_SECONDS = 600
 _SECONDS_BETWEEN_REQUESTS = 0.1
 _MESSAGE_LENGTH = 500
-_PASSING = (408, 429, 500, 502, 503)
+_PASSING = (HTTPStatus.REQUEST_TIMEOUT, HTTPStatus.TOO_MANY_REQUESTS)
+# Asking too fast is forgiven within this time.
+_SHORT_WAIT_SECONDS = 10
+# Works come and go during a fetch, so a query may end with this share fewer than it was counted.
+_MOST_CHURN = 0.01
 
 
 class Page(NamedTuple):
@@ -34,7 +38,7 @@ class Page(NamedTuple):
       works: Up to 100. The last page may have none.
       total: The works that match the query, on all pages.
       next_cursor: Where the next page starts, or None after the last.
-      credits_left: Of today's budget, if the server says.
+      credits_left: Of today's budget and of prepaid credit, if the server says.
     """
 
     works: list[dict[str, Any]]
@@ -50,9 +54,9 @@ class PausedError(Exception):
 class _PassingError(Exception):
     """A failure that is worth another try, after at least `wait` seconds."""
 
-    def __init__(self, cause: str, wait: float = 0) -> None:
+    def __init__(self, cause: str, wait: float = 0, status: int = 0) -> None:
         super().__init__(cause)
-        self.wait = wait
+        self.wait, self.status = wait, status
 
 
 class Client:
@@ -68,25 +72,64 @@ class Client:
     def has_key(self) -> bool:
         return bool(self._key)
 
-    def page(self, query: Query, cursor: str) -> Page:
-        """Raises `InputError` for a refusal that waiting cannot mend, and else `PausedError`."""
+    def page(self, query: Query, cursor: str, saved: int = 0, count: int = 0) -> Page:
+        """The page at `cursor`. One that would end the query too early is asked for again.
+
+        Args:
+          query: What is fetched.
+          cursor: Where the page starts.
+          saved: The number of works on the pages before it.
+          count: The number that match, as the first page stated it, or 0 for that page.
+
+        Raises:
+          InputError: For a refusal that waiting cannot mend.
+          PausedError: If the failures do not pass.
+        """
+        url = self._address(query, cursor)
+        statuses: list[int] = []
+        totals: list[int] = []
+        while True:
+            try:
+                page = self._try(url)
+                totals.append(reached := saved + len(page.works))
+                expected = count or page.total
+                if page.next_cursor or reached >= expected:
+                    return page
+                if saved and totals[-2:] == [reached] * 2 and self._is_all(query, reached):
+                    return page
+                # This is how a search looks that timed out inside the server.
+                raise _PassingError(f"its answer ends at {reached:,} of {expected:,} works")
+            except _PassingError as error:
+                statuses.append(error.status)
+                self._wait(error, statuses)
+
+    def _address(self, query: Query, cursor: str) -> str:
         url = f"{self._url}?{urllib.parse.urlencode(query.parameters(cursor), safe=',:*')}"
         if len(url) > MAX_URL_BYTES:
             raise InputError(
                 f"the query makes an address of {len(url):,} bytes, and OpenAlex takes "
                 f"{MAX_URL_BYTES:,}; fetch it in parts, each into a folder of its own"
             )
-        retries = 0
-        while True:
-            try:
-                return self._try(url)
-            except _PassingError as error:
-                most = len(_BACKOFF_SECONDS) if self._has_answered else _RETRIES_BEFORE_ANY_ANSWER
-                if retries == most or error.wait > _LONGEST_WAIT_SECONDS:
-                    raise PausedError(f"OpenAlex is not available ({error})") from None
-                wait, retries = max(error.wait, _BACKOFF_SECONDS[retries]), retries + 1
-                self._report(f"Trying again in {wait:g} s ({error})")
-                time.sleep(wait)
+        return url
+
+    def _is_all(self, query: Query, works: int) -> bool:
+        """Whether the query, counted anew on a first page that is whole, has no more works."""
+        first = self._try(self._address(query, FIRST_CURSOR))
+        return bool(first.next_cursor) and works >= (1 - _MOST_CHURN) * first.total
+
+    def _wait(self, error: _PassingError, statuses: list[int]) -> None:
+        """Waits before the next try, or gives up. `statuses` are those of the failed tries."""
+        most = len(_BACKOFF_SECONDS) if self._has_answered else _RETRIES_BEFORE_ANY_ANSWER
+        if len(statuses) > most and set(statuses) == {HTTPStatus.GATEWAY_TIMEOUT}:
+            raise InputError(
+                f"every try timed out ({error}), so the query may be too broad; narrow it, such "
+                "as by year, or give the same command again later"
+            ) from None
+        if len(statuses) > most or error.wait > _LONGEST_WAIT_SECONDS:
+            raise PausedError(f"OpenAlex is not available ({error})") from None
+        wait = max(error.wait, _BACKOFF_SECONDS[len(statuses) - 1])
+        self._report(f"Trying again in {wait:g} s ({error})")
+        time.sleep(wait)
 
     def _try(self, url: str) -> Page:
         time.sleep(max(0, self._next_request - time.monotonic()))
@@ -104,15 +147,13 @@ class Client:
         said = self._printable(_error_message(answer))
         if answer.status == HTTPStatus.UNAUTHORIZED:
             return InputError(f"OpenAlex asks for a valid key ({said}); check {KEY_VARIABLE}")
-        if answer.status == HTTPStatus.GATEWAY_TIMEOUT:
-            return InputError(f"the query is too broad ({said}); narrow it, such as by year")
         if "plan upgrade required" in said.lower():
             return InputError(f"the query needs a paid plan ({said}); leave that part out")
         if answer.status == HTTPStatus.TOO_MANY_REQUESTS and _is_budget_spent(answer):
             more = "" if self._key else f"; a free key in {KEY_VARIABLE} gives ten times as much"
             return PausedError(f"Today's budget is spent. It is renewed at midnight UTC{more}")
-        if answer.status in _PASSING:
-            return _PassingError(said, _retry_after(answer))
+        if answer.status in _PASSING or answer.status >= HTTPStatus.INTERNAL_SERVER_ERROR:
+            return _PassingError(said, _retry_after(answer), answer.status)
         flags = "--search and --filter" if answer.status == HTTPStatus.BAD_REQUEST else "--api_url"
         return InputError(f"OpenAlex refused the request ({said}); check {flags}")
 
@@ -140,11 +181,10 @@ def _page(answer: Answer) -> Page:
     except (ValueError, RecursionError):
         raise _PassingError("the answer is cut off, or is not JSON") from None
     match body:
-        case {
-            "results": list(works),
-            "meta": {"count": int(count), "next_cursor": str() | None as cursor},
-        } if all(isinstance(work, dict) and "id" in work for work in works):
-            return Page(works, count, cursor or None, _number(answer, "X-RateLimit-Remaining"))
+        case {"results": list(works), "meta": {"count": int(count)} as meta} if isinstance(
+            cursor := meta.get("next_cursor"), str | None
+        ) and all(isinstance(work, dict) and "id" in work for work in works):
+            return Page(works, count, cursor or None, _credits_left(answer))
     raise InputError("the server's answer is not a page of OpenAlex works; check --api_url")
 
 
@@ -157,11 +197,20 @@ def _error_message(answer: Answer) -> str:
     return ": ".join([f"HTTP {answer.status}", *words])
 
 
+def _credits_left(answer: Answer) -> float | None:
+    daily = _number(answer, "X-RateLimit-Remaining")
+    prepaid = _number(answer, "X-RateLimit-Onetime-Remaining") or 0
+    return None if daily is None else daily + prepaid
+
+
 def _is_budget_spent(answer: Answer) -> bool:
-    """Tells it from asking too fast, which has the same status."""
-    left = _number(answer, "X-RateLimit-Remaining")
-    needed = _number(answer, "X-RateLimit-Credits-Required") or 1
-    return (left is not None and left < needed) or _retry_after(answer) > _LONGEST_WAIT_SECONDS
+    """Tells it from asking too fast, which has the same status and also states no credits left."""
+    left, needed = _credits_left(answer), _number(answer, "X-RateLimit-Credits-Required")
+    lacks_credits = left is not None and left < (needed or 1)
+    if "Retry-After" not in answer.headers:
+        return lacks_credits
+    longest = _SHORT_WAIT_SECONDS if lacks_credits and needed else _LONGEST_WAIT_SECONDS
+    return _retry_after(answer) > longest
 
 
 def _retry_after(answer: Answer) -> float:

@@ -31,7 +31,7 @@ class Download:
       cursor: Where the next page starts, or None once the last is saved.
       files: The number of files of works.
       works: The number of works in them.
-      count: The number that match the query, as last stated by the server.
+      count: The number that match the query, as the first page stated it.
     """
 
     folder: Path
@@ -52,7 +52,7 @@ class Download:
             packed = gzip.compress(lines.encode(errors="replace"), compresslevel=6, mtime=0)
             self._write(_page_name(self.files + 1), packed)
             self.files, self.works = self.files + 1, self.works + len(page.works)
-        self.cursor, self.count = page.next_cursor, page.total or self.count
+        self.cursor, self.count = page.next_cursor, self.count or page.total
         self._write_state()
 
     def _begin(self) -> None:

@@ -1,6 +1,7 @@
 """What is asked of OpenAlex, and what it costs."""
 
 import math
+import re
 from typing import NamedTuple
 
 PAGE_SIZE = 100
@@ -22,9 +23,15 @@ class Query(NamedTuple):
     search: str
     filter: str
 
+    @property
+    def has_wildcards(self) -> bool:
+        """Whether the search has words like learn* or wom?n, which only the exact search takes."""
+        return bool(re.search(r"\*|\w\?\w", self.search))
+
     def parameters(self, cursor: str) -> dict[str, str]:
         """Those of the request for the page at `cursor`."""
-        asked = {"search.title_and_abstract": self.search, "filter": self.filter}
+        field = "search.title_and_abstract" + (".exact" if self.has_wildcards else "")
+        asked = {field: self.search, "filter": self.filter}
         paging = {"select": _FIELDS, "per_page": str(PAGE_SIZE), "cursor": cursor}
         return {name: value for name, value in asked.items() if value} | paging
 

@@ -139,7 +139,7 @@ def _by_description(earlier: Graph, graph: Graph, rows: np.ndarray) -> Iterator[
         return
     sides = ((_EARLIER, earlier, lost), (_NEW, graph, np.flatnonzero(rows < 0)))
     articles = [
-        [Record(OTHER, fields | {"row": str(row)}, side, is_numbered=True)]
+        [Record(OTHER, fields | {"id": f"row {row}", "row": str(row)}, side, is_numbered=True)]
         for side, source, wanted in sides
         for row, fields in zip(wanted, _fields(source, wanted), strict=True)
     ]

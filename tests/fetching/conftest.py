@@ -34,11 +34,13 @@ class Api:
 
     count: The number of matching works.
     credits: What is left of the day's budget.
+    prepaid: The credit beyond it.
     faults: By the number of the request, from 0: (status, body, headers), or "drop" or "cut".
     """
 
     def __init__(self):
         self.count, self.credits, self.faults, self.key = 250, 1000, {}, KEY
+        self.prepaid = 0
         self.requests, self.waits, self.url = [], [], None
 
     def answer(self, path, headers):
@@ -51,13 +53,19 @@ class Api:
             return 401, {"error": "Unauthorized", "message": f"{headers['Authorization']}?"}, {}
         if int(asked["per_page"]) > 100 or "host_venue" in asked["select"] or len(path) > 4094:
             return 400, {"error": "Invalid query parameters error."}, {}
-        price = 10 if "search.title_and_abstract" in asked else 1
+        if "*" in asked.get("search.title_and_abstract", ""):
+            return 400, {"error": "Wildcards require the exact search."}, {}
+        price = 10 if any(name.startswith("search") for name in asked) else 1
         if self.credits < price:
             limits = {"Remaining": self.credits, "Credits-Required": price}
             limits = {f"X-RateLimit-{name}": value for name, value in limits.items()}
-            return 429, {"error": "Rate limit exceeded"}, limits | {"Retry-After": 30}
+            return 429, {"error": "Rate limit exceeded"}, limits | {"Retry-After": 30_000}
         self.credits -= price
-        return 200, self._page(asked), {"X-RateLimit-Remaining": self.credits}
+        return (
+            200,
+            self._page(asked),
+            {"X-RateLimit-Remaining": self.credits, "X-RateLimit-Onetime-Remaining": self.prepaid},
+        )
 
     def _page(self, asked):
         cursor, size = asked["cursor"], int(asked["per_page"])

@@ -84,6 +84,9 @@ def test_a_stop_before_any_write_loses_and_repeats_nothing(api, monkeypatch, wri
         ("cut", 1),
         ((200, b"<html>", {}), 1),
         ((500, b"<html>", {}), 1),
+        ((504, b"", {}), 1),
+        ((522, b"<html>", {}), 1),
+        ((429, {"error": "Too fast"}, {"Retry-After": 2, "X-RateLimit-Remaining": 0}), 2),
         ((503, {"error": "Busy"}, {"Retry-After": 7}), 7),
         ((429, {"error": "Too fast"}, {"Retry-After": 3, "X-RateLimit-Remaining": 900}), 3),
     ],
@@ -111,7 +114,6 @@ def test_a_service_that_stays_down_pauses_the_fetch(api, capsys, first, requests
     ("fault", "cause"),
     [
         ((400, {"error": "Invalid", "message": "yeer is not a field"}, {}), "yeer is not a field"),
-        ((504, b"", {}), "too broad"),
         ((429, {"error": "Plan upgrade required"}, {"X-RateLimit-Remaining": 0}), "paid plan"),
         ((302, {}, {"Location": "/elsewhere"}), "HTTP 302"),
         ((200, {"results": [1], "meta": {"count": 1, "next_cursor": None}}, {}), "not a page"),
@@ -130,9 +132,38 @@ def test_an_oversized_answer_is_refused(api, monkeypatch, capsys):
     assert fetch(api) == 2 and "answer is over" in capsys.readouterr().err
 
 
-def test_fewer_works_than_counted_give_a_warning(api, capsys):
-    api.faults = {1: (200, {"results": [], "meta": {"count": 250, "next_cursor": None}}, {})}
-    assert fetch(api) == 0 and "counted 250 works, but gave 100" in capsys.readouterr().err
+TIMED_OUT = (200, {"results": [{"id": "W1"}], "meta": {"count": 101}}, {})
+
+
+def test_a_page_that_ends_too_early_is_asked_for_again(api):
+    api.faults = {0: TIMED_OUT, 2: TIMED_OUT, 3: TIMED_OUT}
+    assert fetch(api) == 0 and saved_numbers() == list(range(250))
+
+
+def test_a_short_download_is_never_finished(api, capsys):
+    api.faults = dict.fromkeys(range(1, 100), TIMED_OUT)
+    assert fetch(api) == fetch(api) == 3 and "101 of 250 works" in capsys.readouterr().err
+    api.faults = {}
+    assert fetch(api) == 0 and saved_numbers() == list(range(250))
+
+
+def test_a_query_that_has_really_shrunk_ends_with_a_warning(api, capsys):
+    api.credits = 10
+    assert fetch(api) == 3
+    api.credits, api.count = 1000, 230
+    assert fetch(api) == 0 and "counted 250 works, but gave 230" in capsys.readouterr().err
+
+
+def test_only_timeouts_that_keep_coming_blame_the_query(api, capsys):
+    api.faults = dict.fromkeys(range(100), (504, b"", {}))
+    assert fetch(api) == 2 and "too broad" in capsys.readouterr().err and len(api.requests) == 8
+
+
+def test_prepaid_credit_counts_and_wildcards_use_the_exact_search(api, capsys):
+    api.count, api.credits, api.prepaid = 1000, 10, 5000
+    assert fetch(api, "--dry_run", "--search=learn*") == 0
+    printed = capsys.readouterr().out
+    assert "days" not in printed and "5,000" in printed and "exact search" in printed
 
 
 def test_the_key_goes_in_a_header_and_nowhere_else(api, monkeypatch, capsys):

@@ -18,6 +18,9 @@ from fuzzyjax.errors import InputError
 MAX_LINE = 1 << 28
 _HEAD = 1 << 17
 _BLOCK = 1 << 24
+_BINARY_WITHIN = 1024
+_CONTROL = re.compile(r"[\x00-\x08\x0e-\x19]")
+_LEAST_CHINESE = 20
 _MAGIC = {"gzip": rb"\x1f\x8b", "bzip2": rb"BZh[1-9]1AY", "xz": rb"\xfd7zXZ"}
 _OPENERS: dict[str | None, Any] = {"gzip": gzip.open, "bzip2": bz2.open, "xz": lzma.open}
 _MARKS = {
@@ -76,6 +79,12 @@ class File:
         return _tidy(text.encode()).decode()
 
     @property
+    def is_binary(self) -> bool:
+        """Whether the start is no text at all, as opposed to text with a stray NUL byte."""
+        start = self.head[:_BINARY_WITHIN]
+        return "\0" in start and len(_CONTROL.findall(start)) > 2
+
+    @property
     def is_short(self) -> bool:
         return len(self.start) < _HEAD
 
@@ -94,6 +103,12 @@ class File:
         even, odd = self.start[0:400:2], self.start[1:400:2]
         if not self.encoding and abs(even.count(0) - odd.count(0)) > len(even) / 2:
             return "utf-16-be" if even.count(0) > odd.count(0) else "utf-16-le"
+        if not self.encoding and _is_chinese(self.start):
+            self.warn(
+                f"{self.name}: not UTF-8, so read as Chinese (GB18030); if letters come out wrong, "
+                "name the code page with --encoding"
+            )
+            return "gb18030"
         return self.encoding
 
     def blocks(self) -> Iterator[tuple[int, bytes]]:
@@ -184,6 +199,21 @@ class File:
                 )
             return "\n".join(map(_decode, block.split(b"\n"))).encode()
         return block
+
+
+def _is_chinese(start: bytes) -> bool:
+    """Whether text that is not UTF-8 reads as runs of common Chinese characters, as CNKI's does."""
+    whole = start[: start.rfind(b"\n") + 1]
+    with contextlib.suppress(UnicodeDecodeError):
+        whole.decode()
+        return False
+    try:
+        foreign = re.findall(r"[^\x00-\x7f]", text := whole.decode("gb18030"))
+    except UnicodeDecodeError:
+        return False
+    common = len("".join(foreign).encode("gb2312", "ignore")) // 2
+    in_runs = sum(map(len, re.findall(r"[\u4e00-\u9fff]{2,}", text)))
+    return len(foreign) >= _LEAST_CHINESE and common >= 0.95 * len(foreign) <= 1.5 * in_runs
 
 
 def _decode(line: bytes) -> str:

@@ -74,9 +74,12 @@ def _parse_regular(
         block = block.replace(b"\t", b" ")
     names = [str(column) for column in range(layout.width)]
     wanted = [names[column] for column in columns]
+    # One of Arrow's threads may release its input last, which aborts Python if it is exiting.
+    copy = pa.BufferOutputStream()
+    copy.write(block)
     try:
         table = pyarrow.csv.read_csv(
-            pa.BufferReader(block),
+            pa.BufferReader(copy.getvalue()),
             pyarrow.csv.ReadOptions(column_names=names, block_size=1 << 22),
             pyarrow.csv.ParseOptions(delimiter=layout.delimiter, ignore_empty_lines=False),
             pyarrow.csv.ConvertOptions(

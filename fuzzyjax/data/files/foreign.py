@@ -17,24 +17,21 @@ _FOREIGN = {
     b"\x93NUMPY": "a NumPy array; save the matrix with scipy.sparse.save_npz",
     rb"RD[AX]\d\n|X\n\x00\x00\x00": "R data; in R, save the table with write.csv",
     rb"\{\\rtf": "Rich Text, not data; export the records as plain text, CSV or RIS",
-    _XML + rb"<Pubmed(Book)?Article": 'PubMed XML; in PubMed, choose Save and the format "PubMed"',
+    rb"version https://git-lfs": "a Git LFS pointer, and not the data; run `git lfs pull`, or "
+    "download the file itself",
+    rb"/annex/objects/|[./]*\.git/annex/": "a git-annex pointer; run `git annex get`",
+    _XML + rb"<rdf:RDF": "RDF; in Zotero, export as CSV, RIS or CSL JSON",
     _XML + rb"<xml>\s*<records": "EndNote XML; in EndNote, export with the style RefMan (RIS)",
     _XML + rb"<(doi_records|crossref_result|doi_batch)": f"Crossref XML; {_FETCH}",
     _XML + rb"<html|<!doctype html": "a web page in HTML, not data; download the export itself",
-    rb"<\?xml|<!doctype": "XML of an unknown kind; of XML, only GraphML and GEXF are read",
+    rb"<\?xml|<!doctype": "XML of an unknown kind; of XML, PubMed's, GraphML and GEXF are read",
     rb"(strict )?(di)?graph\b[^\n]{0,80}\{\s": f"Graphviz; {_AS_EDGES}",
     rb"dl\s+n\s*=": f"UCINET's DL; {_AS_EDGES}",
-    b"```": "wrapped in a Markdown code fence; remove the lines that start with ```",
-    rb"%0 [a-z]+[^\n]*\n%[a-z] ": "EndNote's tagged format; export the records as RIS",
-    rb"RT [a-z ]+\n(SR|A1|T1|ID) ": "RefWorks' tagged format; export the records as RIS",
     rb"Scopus\s+EXPORT DATE[^@]*$": "Scopus's plain text; export as CSV, with references",
     rb"1[.:] .{10,2000}?\bPMID: \d": 'PubMed\'s summary; choose Save and the format "PubMed"',
 }
 # The keys that mark a JSON object, and what it is.
 _FOREIGN_JSON = {
-    "message-type": f"Crossref's JSON; {_FETCH} and --filter=doi:A|B",
-    "DOI": f"Crossref's or CSL JSON; export as RIS or BibTeX, or {_FETCH} and --filter=doi:A|B",
-    "paperId": f"Semantic Scholar's JSON; {_FETCH}",
     "lens_id": "Lens's JSON; in Lens, export as CSV with the field References",
     "search-results": 'the JSON of Scopus\'s API; in Scopus, export CSV with "Include references"',
     "nodes": f"a network in JSON; {_AS_EDGES}",
@@ -42,13 +39,13 @@ _FOREIGN_JSON = {
 
 
 def describe_json(value: object) -> str | None:
-    """What a JSON object that is no OpenAlex work is, with a remedy, if that can be told."""
+    """What a JSON object that holds no articles is, with a remedy, if that can be told."""
     if not isinstance(value, dict):
         return None
     if "error" in value and "id" not in value:
         said = " ".join(str(value[key]) for key in ("error", "message") if key in value)[:200]
         return (
-            f"an error message from an API such as OpenAlex's ({said!r}), saved in place of works; "
+            f"an error message from an API ({said!r}), saved in place of works; "
             f"delete it and repeat the request, or {_FETCH}"
         )
     lists = (value[key] for key in ("items", "data") if isinstance(value.get(key), list))
@@ -63,7 +60,7 @@ def refuse(file: File) -> None:
     for mark, what in _FOREIGN.items():
         if re.match(mark, start, re.I | re.S):
             raise InputError(f"{file.name} is {what}")
-    if b"\0" in start[:1024] and not start.startswith(b"PAR1"):
+    if file.is_binary and not start.startswith(b"PAR1"):
         raise InputError(f"{file.name} is binary or damaged, in no known format; save it as text")
     if not start and file.is_short:
         raise InputError(f"{file.name} is empty; export or copy it again")

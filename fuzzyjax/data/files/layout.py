@@ -3,6 +3,7 @@
 import collections
 import csv
 import re
+import unicodedata
 from collections.abc import Callable, Sequence
 from typing import NamedTuple
 
@@ -11,6 +12,7 @@ from fuzzyjax.data.files.decoding import File
 # A space stands for any run of spaces and tabs.
 _DELIMITERS = "\t;,| "
 _SAMPLE = 400
+_LONGEST_NAME = 200
 _MAX_TITLE_LINES = 20
 NUMBER = re.compile(r"[-+]?(\d[\d.,]*|[.,]\d+)(e[-+]?\d+)?|[-+]?(nan|inf|infinity)", re.I)
 SPREADSHEET_ERROR = r"#(N/A|NV|REF!|BEZUG!|VALUE!|WERT!|NAME\?|DIV/0!|NUM!|NULL!)"
@@ -46,12 +48,12 @@ class Layout(NamedTuple):
 
 
 def plain(name: object) -> str:
-    """A column's name without letter case, spaces and punctuation."""
-    return re.sub(r"[\W_]+", "", str(name).lower())
+    """A column's name without letter case, accents, spaces and punctuation."""
+    return re.sub(r"[\W_]+", "", unicodedata.normalize("NFKD", str(name)[:_LONGEST_NAME]).lower())
 
 
-def split(line: str, delimiter: str) -> list[str]:
-    """The trimmed cells of one line, without the empty ones at its end."""
+def split(line: str, delimiter: str, keep_empty: bool = False) -> list[str]:
+    """The trimmed cells of one line, by default without the empty ones at its end."""
     if delimiter == " ":
         line = line.replace("\t", " ").strip()
     try:
@@ -59,7 +61,7 @@ def split(line: str, delimiter: str) -> list[str]:
     except csv.Error:
         cells = line.split(delimiter)
     cells = [cell.strip() for cell in cells]
-    while cells and not cells[-1]:
+    while cells and not (cells[-1] or keep_empty):
         cells.pop()
     return cells
 

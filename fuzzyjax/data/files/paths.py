@@ -21,6 +21,8 @@ _CLUTTER = re.compile(
 _RESULT_FILES = {"result.npz", "checkpoint.npz", "summary.json", "vosviewer.json"}
 _RESULT_FILES |= {"memberships.csv", "clusters.csv", "profiles.csv"}
 _FETCH_STATE = ".fetch.json"
+# Works come and go during a fetch, so a finished one may have a few less than were counted.
+_LEAST_FETCHED = 0.99
 
 
 def locate(path: str | os.PathLike[str]) -> Path:
@@ -73,15 +75,16 @@ def _has_result(folder: Path) -> bool:
 
 def _check_fetched(folder: Path, warn: Say) -> None:
     """Warns of a download that `fuzzyjax fetch` has not finished."""
+    remedy = "to go on"
     try:
         state = json.loads((folder / _FETCH_STATE).read_bytes())
-        holds = (
-            None if state["finished"] else f"holds {state['works']:,} of {state['count']:,} works"
-        )
+        is_whole = state["finished"] and state["works"] >= _LEAST_FETCHED * state["count"]
+        holds = None if is_whole else f"holds {state['works']:,} of {state['count']:,} works"
+        remedy = "with --overwrite" if state["finished"] else remedy
     except (ValueError, KeyError, TypeError):
         holds = "may be incomplete"
     if holds:
-        warn(f"{folder} {holds}; give the same `fuzzyjax fetch` command to go on")
+        warn(f"{folder} {holds}; give the same `fuzzyjax fetch` command {remedy}")
 
 
 def _raise(error: OSError) -> None:

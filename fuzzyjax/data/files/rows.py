@@ -56,9 +56,11 @@ def _split_tabs(line: str) -> list[str]:
 def _is_split_inside_quotes(cells: list[str], width: int) -> bool:
     """Whether a row has the wrong width because a quoted cell holds a line break or a tab."""
     opened = [cell.startswith('"') and cell.count('"') % 2 == 1 for cell in cells]
-    if len(cells) < width:
-        return opened[-1]
-    return any(opened) and any(cells[width:])
+    if len(cells) < width and opened[-1]:
+        return True
+    below = cells[opened.index(True) + 1 :] if any(opened) else []
+    is_closed = any(cell.endswith('"') and cell.count('"') % 2 == 1 for cell in below)
+    return is_closed and len(cells) != width
 
 
 def unquote(text: str) -> str:

@@ -1,5 +1,6 @@
 """A table that is read piece by piece, from Parquet or a data frame, and its cells as text."""
 
+import functools
 from collections.abc import Callable, Iterator, Sequence
 from typing import NamedTuple
 
@@ -14,6 +15,7 @@ from fuzzyjax.data.files.layout import SPREADSHEET_ERROR, Layout
 from fuzzyjax.errors import InputError
 
 _PARQUET_ROWS = 1 << 21
+_SAMPLE_ROWS = 400
 # Whole numbers as pandas and NumPy write them once they have been floats.
 _FLOATED = r"^((0|[1-9]\d{0,14})\.0+|\d\.\d{15,}e\+(0\d|1[0-4]))$"
 _SPOILT = rf"^(\d[.,]\d+E\+\d\d|{SPREADSHEET_ERROR})$"
@@ -40,6 +42,7 @@ class Table(NamedTuple):
       width: The number of columns.
       read: Yields the columns at the given positions.
       layout: The layout of a text file.
+      sample: Returns the first rows of a table that is not text.
     """
 
     name: str
@@ -47,6 +50,7 @@ class Table(NamedTuple):
     width: int
     read: Callable[[Sequence[int]], Iterator[Piece]]
     layout: Layout | None = None
+    sample: Callable[[], list[list[str]]] = list
 
 
 def from_parquet(file: File) -> Table:
@@ -70,11 +74,20 @@ def from_parquet(file: File) -> Table:
         except (pa.ArrowException, OSError, KeyError) as error:
             raise damaged(error) from None
 
+    @functools.cache
+    def sample() -> list[list[str]]:
+        try:
+            with pq.ParquetFile(file.path, buffer_size=1 << 20, pre_buffer=False) as parquet:
+                batch = next(parquet.iter_batches(_SAMPLE_ROWS), None)
+            return _as_rows(batch.columns) if batch else []
+        except (pa.ArrowException, OSError, UnicodeError) as error:
+            raise damaged(error) from None
+
     try:
         names = pq.read_schema(file.path).names
     except (pa.ArrowException, OSError, UnicodeError) as error:
         raise damaged(error) from None
-    return Table(file.name, names, len(names), read)
+    return Table(file.name, names, len(names), read, sample=sample)
 
 
 def from_frame(frame: pd.DataFrame, name: str) -> Table:
@@ -84,8 +97,28 @@ def from_frame(frame: pd.DataFrame, name: str) -> Table:
         cells = [_arrow(frame.iloc[:, column]) for column in columns]
         yield Piece(cells, counting(f"{name}, row", 0))
 
+    @functools.cache
+    def sample() -> list[list[str]]:
+        return _as_rows([_arrow(frame.iloc[:_SAMPLE_ROWS, k]) for k in range(frame.shape[1])])
+
     numbered = list(frame.columns) == list(range(frame.shape[1]))
-    return Table(name, None if numbered else list(map(str, frame.columns)), frame.shape[1], read)
+    names = None if numbered else list(map(str, frame.columns))
+    return Table(name, names, frame.shape[1], read, sample=sample)
+
+
+def first_rows(table: Table) -> list[list[str]]:
+    """The cells of the table's first rows as text, by which its columns can be judged."""
+    return table.layout.sample if table.layout else table.sample()
+
+
+def _as_rows(columns: Sequence[pa.Array | pa.ChunkedArray]) -> list[list[str]]:
+    cells = (column.to_pylist() for column in columns)
+    return [[_cell_text(cell) for cell in row] for row in zip(*cells, strict=True)]
+
+
+def _cell_text(cell: object) -> str:
+    is_whole = isinstance(cell, float) and cell.is_integer()
+    return "" if cell is None else str(cell).removesuffix(".0" if is_whole else "")
 
 
 def as_text(column: pa.ChunkedArray, name: str) -> pa.ChunkedArray:

@@ -7,7 +7,7 @@ from collections.abc import Callable, Iterator, Sequence
 import numpy as np
 import pyarrow as pa
 
-from fuzzyjax.data.pipeline import matching, merging
+from fuzzyjax.data.pipeline import cut_lists, matching, merging
 from fuzzyjax.data.pipeline.record_index import Outcome, RecordIndex
 from fuzzyjax.data.pipeline.sameness import Article, Record
 from fuzzyjax.data.readers import publication
@@ -37,6 +37,7 @@ class Bibliography:
         self._copies: list[Record] = []
         self._strings: dict[str, int] = {}
         self._parsers: list[Callable[[str], Work]] = []
+        self._lengths = cut_lists.Lengths()
         self._renumbered: dict[Origin, dict[int, int]] = {}
 
     def __len__(self) -> int:
@@ -47,6 +48,7 @@ class Bibliography:
         cited = np.array([strings.setdefault(text, len(strings)) for text in texts], np.int32)
         self._parsers += [parse] * (len(strings) - len(self._parsers))
         checksum = zlib.crc32("\n".join(texts).encode(errors="replace"))
+        self._lengths.add(each)
         origins, is_numbered = frozenset({each.origin}), "id" in each.fields
         cites_ids = parse is lists.parse_id
         self._copies.append(
@@ -55,7 +57,7 @@ class Bibliography:
 
     def link(self) -> Records:
         """Merges the publications, and matches their references. Nothing can be added after it."""
-        copies, shared, renamed = merging.separate(self._copies)
+        copies, shared, renamed = merging.separate(_with_blank_counts(self._copies))
         by_id, merges = merging.merge([self._with_new_ids(copy, renamed) for copy in copies])
         is_mixed = bool(merges) or len({copy.database for copy in copies}) > 1
         ids, articles = list(by_id), list(by_id.values())
@@ -65,7 +67,7 @@ class Bibliography:
         texts = list(self._strings)
         self._strings.clear()
         strings = matching.Strings(texts, self._parsers, np.bincount(cited, minlength=len(texts)))
-        matches = matching.match(ids, RecordIndex(articles), strings)
+        matches = matching.match(ids, RecordIndex(articles if texts else []), strings)
         if is_mixed:
             citing, cited = _without_second_copies(citing, cited, matches)
         read = sum(len(copy.references) for copy in self._copies)
@@ -86,7 +88,11 @@ class Bibliography:
             _references(ids, texts, citing, cited, matches),
             origins=_origins(by_id),
             counts=counts,
-            warnings=[*_shared_id_warnings(shared), *_warnings(articles)],
+            warnings=[
+                *_shared_id_warnings(shared),
+                *_warnings(articles),
+                *self._lengths.warnings(),
+            ],
             format=" + ".join(_by_database(articles)),
         )
 
@@ -110,6 +116,20 @@ class Bibliography:
             self._strings[text] = len(self._parsers)
             self._parsers.append(parse)
         return self._strings[text]
+
+
+def _with_blank_counts(copies: list[Record]) -> list[Record]:
+    """Scopus once left "Cited by" blank for 0. That shows in a file with counts, but no 0."""
+    counts = collections.defaultdict(set)
+    for copy in (copy for copy in copies if copy.database == publication.SCOPUS):
+        counts[copy.origins].add(copy.fields.get("cited_by"))
+    omitting = {file for file, found in counts.items() if found - {None} and "0" not in found}
+    return [
+        x._replace(fields={"cited_by": "0"} | x.fields)
+        if x.database == publication.SCOPUS and x.origins in omitting
+        else x
+        for x in copies
+    ]
 
 
 def _origins(articles: dict[str, Article]) -> pa.Table | None:

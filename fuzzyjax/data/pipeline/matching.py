@@ -52,14 +52,12 @@ def match(ids: Sequence[str], index: RecordIndex, strings: Strings) -> Matches:
             targets[i], outcomes[i] = ids[found[0]], found[1]
         elif work.dois:
             targets[i] = "doi:" + max(work.dois, key=lambda doi: (popularity.get(doi, 0), doi))
-        elif work.id:
-            targets[i] = f"id:{work.id}"
-        elif name := work.key or work.wording:
+        elif name := _id_key(work) or work.key or work.wording:
             undecided[i] = name
             votes.setdefault(name)
         else:
             outcomes[i] = Outcome.VAGUE
-        for name in (work.key, work.wording) if work.dois else ():
+        for name in (_id_key(work), work.key, work.wording) if work.dois else ():
             if name in votes:
                 tally = votes[name] = votes[name] or {}
                 tally[targets[i]] = tally.get(targets[i], 0) + int(uses[i])
@@ -72,6 +70,10 @@ def match(ids: Sequence[str], index: RecordIndex, strings: Strings) -> Matches:
     matches = Matches(targets, outcomes, journals)
     _join_styles(matches, outlines, strings)
     return matches
+
+
+def _id_key(work: Work) -> str:
+    return work.id and f"id:{work.id}"
 
 
 def _join_styles(matches: Matches, outlines: dict[int, str], strings: Strings) -> None:
@@ -112,4 +114,4 @@ def _elect(name: str, votes: dict[str, int]) -> str:
     """
     if len(votes) == 1 or (votes and name.count("|") == _KEY_PARTS - 1):
         return max(sorted(votes), key=votes.__getitem__)
-    return f"ref:{name}"
+    return name if name.startswith("id:") else f"ref:{name}"

@@ -46,7 +46,7 @@ def separate(copies: Sequence[Record]) -> Separation:
         uses = collections.Counter(origin for copy in group for origin in copy.origins)
         for row, copy in zip(rows, group, strict=True):
             old = copy.fields["id"]
-            new = f"{old}#{_digest(title_key(copy.fields) or copy.fields.get('doi', ''))}"
+            new = f"{old}#{_digest(sameness.summary(copy))}"
             found.copies[row] = copy._replace(fields=copy.fields | {"id": new})
             for origin in (origin for origin in copy.origins if uses[origin] == 1):
                 found.renamed[origin][old] = new
@@ -86,6 +86,8 @@ def _is_one_article(copies: Sequence[Record]) -> bool:
     most = max(map(len, titles.values()), default=0)
     is_trusted = most <= 1 and copies[0].database != OTHER
     first = max((x.fields for x in copies), key=lambda x: ("title" in x, sorted(x.items())))
+    if most > 1 and len({copy.fields.get("doi") for copy in copies}) == 1:
+        first = {field: text for field, text in first.items() if field != "doi"}
     return most <= _MOST_SPELLINGS and all(
         sameness.may_share_id(first, copy.fields, is_trusted) for copy in copies
     )

@@ -19,15 +19,17 @@ from fuzzyjax.data.pipeline import build, metadata, origins
 from fuzzyjax.data.pipeline.bibliography import Bibliography
 from fuzzyjax.data.pipeline.corpus import Corpus
 from fuzzyjax.data.readers import (
+    article_columns,
+    article_tables,
     articles,
     edges,
-    export_tables,
     formats,
+    library,
     npz,
     objects,
     openalex_publications,
 )
-from fuzzyjax.data.readers.publication import Publication
+from fuzzyjax.data.readers.publication import Origin, Publication
 from fuzzyjax.data.readers.records import Records, Source, Workspace
 from fuzzyjax.data.similarity import combining
 from fuzzyjax.errors import ClusteringWarning, InputError
@@ -38,6 +40,7 @@ LOG = logging.getLogger(__name__)
 
 def to_graph(source: Any, options: Options, folder: Path) -> Graph:
     """The graph of a list of paths, a data frame, a graph object or a matrix, built in `folder`."""
+    article_columns.named(options)
     combining.parse(options.get("similarity"))
     memory = memory_bytes(options)
     with (
@@ -77,7 +80,7 @@ def _read(source: Any, workspace: Workspace, corpus: Corpus) -> None:
     if "metadata" in options:
         encoding, warn = options.get("encoding"), corpus.warnings.append
         table = articles.open_table(options["metadata"], "the metadata", encoding, warn)
-        metadata.join(_metadata_of(articles.read_table(table), corpus), table.name, corpus)
+        metadata.join(_metadata_of(articles.read_table(table, options), corpus), table.name, corpus)
 
 
 def _read_frame(frame: pd.DataFrame, corpus: Corpus) -> None:
@@ -88,9 +91,10 @@ def _read_frame(frame: pd.DataFrame, corpus: Corpus) -> None:
             "data frame with one edge a row"
         )
     table = tables.from_frame(frame, corpus.name)
-    corpus.is_bibliographic = export_tables.is_table(table, corpus.options)
+    corpus.is_bibliographic = article_tables.is_table(table, corpus.options)
     if corpus.is_bibliographic:
-        _add_all(export_tables.read_table(table), corpus)
+        found = article_tables.read_table(table, corpus.options)
+        _add_all(library.screened(found, Origin(corpus.name)), corpus)
     else:
         _add_all(edges.read_table(table, corpus.options), corpus)
 

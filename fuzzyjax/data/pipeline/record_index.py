@@ -4,7 +4,7 @@ import collections
 import enum
 from collections.abc import Iterator, Sequence
 
-from fuzzyjax.data.pipeline.sameness import Article, Record, title_key
+from fuzzyjax.data.pipeline.sameness import Article, Record, has_initials_first, title_key
 from fuzzyjax.data.readers import publication
 from fuzzyjax.data.readers.references import works
 from fuzzyjax.data.readers.references.works import Work
@@ -109,7 +109,7 @@ class RecordIndex:
         """Web of Science often leaves out the article number of a record that has no pages."""
         if len(self._volumes[work.outline]) == 1:
             ((row, described),) = self._volumes[work.outline].items()
-            if any(_abbreviates(work.journal, x.journal) for x in described):
+            if any(works.abbreviates(work.journal, x.journal) for x in described):
                 yield self._without_other_doi({row}, work)
 
     def _without_other_doi(self, rows: set[int], work: Work) -> set[int]:
@@ -124,7 +124,7 @@ def _only(choices: Iterator[set[int]], outcome: Outcome) -> tuple[int, Outcome] 
 def _is_near(record: Work, reference: Work) -> bool:
     """Whether only the author differs, or only the year, as for an article that was in press."""
     is_other_volume = record.volume and reference.volume and record.volume != reference.volume
-    if is_other_volume and not _abbreviates(record.journal, reference.journal):
+    if is_other_volume and not works.abbreviates(record.journal, reference.journal):
         return False
     if record.year == reference.year:
         return True
@@ -132,13 +132,6 @@ def _is_near(record: Work, reference: Work) -> bool:
         return record.surname == reference.surname
     latest = 1 if reference.volume or reference.page else _MAX_YEARS_IN_PRESS
     return -1 <= int(record.year) - int(reference.year) <= latest
-
-
-def _abbreviates(one: str, other: str) -> bool:
-    """Whether the letters of the shorter name occur in the longer, in their order."""
-    short, long = sorted((one, other), key=len)
-    letters = iter(long)
-    return all(letter in letters for letter in short)
 
 
 def _descriptions(record: Record) -> Iterator[Work]:
@@ -156,7 +149,8 @@ def _spellings(record: Record) -> list[str]:
     """The first author, surname first. Web of Science can cite "van Eck, N" as "van EN"."""
     author = record.fields.get("authors", "").partition(";")[0]
     words = author.split()
-    if record.database in publication.GIVEN_NAME_FIRST and "," not in author and len(words) > 1:
+    is_given_first = record.database in publication.GIVEN_NAME_FIRST or has_initials_first(author)
+    if is_given_first and "," not in author and len(words) > 1:
         start = len(words) - 1
         while start > 1 and words[start - 1].lower() in works.PARTICLES:
             start -= 1

@@ -9,7 +9,7 @@ from typing import NamedTuple
 import numpy as np
 
 from fuzzyjax.data.readers.publication import DATABASES, GIVEN_NAME_FIRST, OTHER, Origin
-from fuzzyjax.data.readers.references.works import MARKUP, split_name, squash
+from fuzzyjax.data.readers.references.works import MARKUP, canonical_id, split_name, squash
 
 Fields = dict[str, str]
 
@@ -97,6 +97,18 @@ def title_key(fields: Fields) -> str:
     return squash(_TRANSLATION.sub("", MARKUP.sub("", fields.get("title", ""))))
 
 
+def summary(record: Record) -> str:
+    """The least that tells a record from others: its title, and more if that is short."""
+    title = _title(record)
+    more = () if _is_distinct(title) else (record.fields.get("year", ""), _surname(record))
+    return " ".join((title or _doi(record), *more))
+
+
+def has_initials_first(author: str) -> bool:
+    """Whether a name is written like "AB Quillon" or "A. Quillon"."""
+    return bool(_INITIALS_FIRST.match(author))
+
+
 def _are_alike(one: str, other: str) -> bool:
     """Whether two title keys differ only by a subtitle or a few letters, and not by a number."""
     short, long = sorted((one, other), key=len)
@@ -126,9 +138,7 @@ def _first_author(fields: Fields) -> str:
 def _surname(record: Record) -> str:
     """The first author's surname, whether it is written before the initials or after them."""
     author = _first_author(record.fields)
-    if initials := _INITIALS_FIRST.match(author):
-        author = author[initials.end() :]
-    elif record.database in GIVEN_NAME_FIRST and "," not in author:
+    if "," not in author and (record.database in GIVEN_NAME_FIRST or has_initials_first(author)):
         author = author.rpartition(" ")[2]
     return split_name(author)[0]
 
@@ -182,9 +192,16 @@ def _uses(records: Sequence[Record]) -> list[int]:
     return list(collections.Counter(x for record in records for x in record.scopes).values())
 
 
+def _has_own_id(record: Record) -> bool:
+    """A table without ids has its DOIs or PubMed ids stand in for them."""
+    borrowed = record.fields.get("doi"), record.fields.get("pmid")
+    is_borrowed = record.database == OTHER and canonical_id(record.fields["id"]) in borrowed
+    return record.is_numbered and not is_borrowed
+
+
 def _has_rival_ids(records: Sequence[Record]) -> bool:
     """Whether a database or a table tells two of the records apart by their ids."""
-    return max(_uses([record for record in records if record.is_numbered]), default=0) > 1
+    return max(_uses([record for record in records if _has_own_id(record)]), default=0) > 1
 
 
 def _allows_id(records: Sequence[Record]) -> bool:
@@ -201,7 +218,7 @@ def _allows_id_and_title(records: Sequence[Record]) -> bool:
 
 def _allows_title(records: Sequence[Record]) -> bool:
     """A table's own ids outweigh a title that is short and has no author, or that is cited."""
-    own = [x for x in records if x.is_numbered and x.database == OTHER]
+    own = [x for x in records if _has_own_id(x) and x.database == OTHER]
     is_vague = not (_is_distinct(_title(records[0])) or all("authors" in x.fields for x in own))
     is_one_network = all(x.cites_ids and "#" not in x.fields["id"] for x in own) and any(
         len(x.references) for x in own

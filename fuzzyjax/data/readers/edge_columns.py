@@ -1,67 +1,16 @@
 """Chooses the citing, the cited and the weight column of a table of edges."""
 
-import re
-from collections.abc import Iterator, Sequence
+from collections.abc import Iterator
 
 from fuzzyjax.data.files.layout import NUMBER, plain
-from fuzzyjax.data.files.tables import Table
+from fuzzyjax.data.files.tables import Table, first_rows
 from fuzzyjax.data.options import Options
-from fuzzyjax.data.readers.columns import find
+from fuzzyjax.data.readers import cell_kinds, edge_headers
+from fuzzyjax.data.readers.edge_headers import VAGUE_WEIGHTS, WEIGHTS
 from fuzzyjax.errors import InputError
 
-_NOUN = r"(?:paper|article|work|node|doc|document|pub|publication)?n?(?:id|doi|pmid|ut|key)?"
-# In order of preference: a table with "citing" may also have a "source" that is the journal.
-_ENDS = [
-    ("citing|citer", "cited|citee|referenced|references?|refs?"),
-    ("source|src", "target|tgt|dst|dest|destination"),
-    ("from", "to"),
-    ("out", "in"),
-]
-# One end is named, and the other is a plain id.
-_ONE_END = [("", "cited|cites|referenced|references?|refs?"), ("citedby|citing|citer", "")]
-# Columns that describe an article, and so speak against a table of edges.
-_DESCRIPTIVE = {"title", "year", "authors", "journal", "abstract", "cited_by"}
-_WEIGHTS = ("weight", "weights", "edgeweight", "strength", "linkstrength", "similarity")
-_VAGUE_WEIGHTS = ("w", "value", "count", "score", "n")
-_QUANTITIES = {*_WEIGHTS, "value", "count", "score", "frequency", "cluster"}
+_QUANTITIES = {*WEIGHTS, "value", "count", "score", "frequency", "cluster"}
 _NAME_THEM = "name them with --citing_column and --cited_column"
-
-
-def knows(names: Sequence[str], options: Options) -> bool:
-    """Whether `names` is the header of a table of edges."""
-    given = [options.get("citing_column"), options.get("cited_column")]
-    named = [plain(name) for name in given if name is not None and not str(name).isdecimal()]
-    if named and len(names) > 1 and set(named) <= set(map(plain, names)):
-        return True
-    return _ends_by_name(names) is not None
-
-
-def names_both_ends(names: Sequence[str]) -> bool:
-    """Whether a header names both ends of a link, as in "citing" and "cited"."""
-    return _find_ends(names, _ENDS) is not None
-
-
-def _ends_by_name(names: Sequence[str]) -> tuple[int, int] | None:
-    # Beside a title or a year, cited_by is a count.
-    lists_articles = _descriptions(names) - {"cited_by"}
-    return _find_ends(names, _ENDS + (_ONE_END[:1] if lists_articles else _ONE_END))
-
-
-def _descriptions(names: Sequence[str]) -> set[str]:
-    """The fields of an article that a header has. In a table of edges, a source is no journal."""
-    return find([name for name in names if plain(name) != "source"]).keys() & _DESCRIPTIVE
-
-
-def _find_ends(names: Sequence[str], pairs: list[tuple[str, str]]) -> tuple[int, int] | None:
-    names = [plain(name) for name in names]
-    for pair in pairs:
-        citing, cited = (
-            [k for k, x in enumerate(names) if x and re.fullmatch(f"{_NOUN}(?:{end}){_NOUN}", x)]
-            for end in pair
-        )
-        if citing and cited:
-            return citing[0], cited[0]
-    return None
 
 
 def choose(table: Table, options: Options) -> list[int]:
@@ -77,18 +26,18 @@ def choose(table: Table, options: Options) -> list[int]:
     given = [
         _position(table, x) for x in (options.get("citing_column"), options.get("cited_column"))
     ]
-    found = _ends_by_name(names) if names else None
-    if found is None and None in given and not _is_plain(table):
-        listed = f"the columns {', '.join(names)[:300]}" if names else f"{table.width} columns"
-        raise InputError(
-            f"{table.name}: the format is not recognised. As a table of edges it has {listed}, "
-            f"and it is not clear which hold the citing and the cited id; {_NAME_THEM}"
-        )
+    found = edge_headers.ends_by_name(names) if names else None
+    is_clear = (
+        edge_headers.holds_links(names or (), first_rows(table)) if found else _is_plain(table)
+    )
+    if None in given and not is_clear:
+        raise InputError(f"{table.name}: the format is not recognised. {_why_no_edges(table)}")
     ends = [k if k is not None else (found or (0, 1))[end] for end, k in enumerate(given)]
-    if names and None in given and _holds_counts(table, *ends):
+    if names and None in given and edge_headers.holds_counts(names, first_rows(table), ends):
         raise InputError(
-            f"{table.name}: the column {names[ends[0]]} holds numbers and the ids do not, so it "
-            f"counts citations and does not list them; give it with --metadata, or {_NAME_THEM}"
+            f"{table.name}: one of {names[ends[0]]} and {names[ends[1]]} holds numbers and the "
+            f"other does not, so it counts citations and does not list them; give it with "
+            f"--metadata, or {_NAME_THEM}"
         )
     weight = _weight_column(table, options, ends)
     columns = ends if weight is None else [*ends, weight]
@@ -117,12 +66,39 @@ def says_undirected(table: Table) -> bool:
     return kinds == {"undirected"}
 
 
-def _holds_counts(table: Table, citing: int, cited: int) -> bool:
-    if not (table.layout and table.names and plain(table.names[citing]) == "citedby"):
-        return False
-    rows = [row for row in table.layout.sample if len(row) > max(citing, cited)]
-    return bool(rows) and all(
-        row[citing].isdecimal() and not row[cited].isdecimal() for row in rows
+def _is_prose(table: Table) -> bool:
+    """Whether one of the first two columns holds sentences, which never recur as ends do."""
+    one, other = (cell_kinds.cells_of(first_rows(table), column) for column in (0, 1))
+    both = [cell_kinds.are_prose(one), cell_kinds.are_prose(other)]
+    return (
+        cell_kinds.are_prose(one + other) if all(both) else any(both) and {*one}.isdisjoint(other)
+    )
+
+
+def _is_ragged(table: Table) -> bool:
+    """Whether the lines of a text differ so much in their cells that they are no table."""
+    sample = table.layout.sample if table.layout else []
+    wider = sum(len(row) > max(table.width, 3) for row in sample)
+    return (
+        len(sample) > 3
+        and 2 * sum(len(row) == table.width for row in sample) <= len(sample) + wider
+    )
+
+
+def _why_no_edges(table: Table) -> str:
+    if _is_ragged(table):
+        return "It is text, but no table, and no export that is read; export the records as RIS"
+    listed = (
+        f"the columns {', '.join(table.names)[:300]}" if table.names else f"{table.width} columns"
+    )
+    title = (
+        "name its titles with --columns=title=NAME"
+        if table.names
+        else "add a header with the name title"
+    )
+    return (
+        f"It has {listed}. If it lists articles, {title}. If it lists links, it is not clear "
+        f"which columns hold the citing and the cited id; {_NAME_THEM}"
     )
 
 
@@ -146,7 +122,7 @@ def _weight_column(table: Table, options: Options, ends: list[int]) -> int | Non
         return 3
     if table.names is None:
         return 2 if table.width == 3 and 2 not in ends and _third(table) != {"{}"} else None
-    known = _WEIGHTS + (_VAGUE_WEIGHTS if table.width == 3 else ())
+    known = WEIGHTS + (VAGUE_WEIGHTS if table.width == 3 else ())
     return next((k for k, x in enumerate(table.names) if plain(x) in known and k not in ends), None)
 
 
@@ -162,10 +138,15 @@ def has_networkx_weights(table: Table) -> bool:
 def _is_plain(table: Table) -> bool:
     """Whether the table is two ids, and then at most a weight or NetworkX's attributes."""
     names = [plain(name) for name in table.names or ()]
-    if _descriptions(names) or {*names[:2]} & _QUANTITIES:
+    if (
+        edge_headers.descriptions(names)
+        or {*names[:2]} & _QUANTITIES
+        or _is_prose(table)
+        or _is_ragged(table)
+    ):
         return False
     if table.width != 3:
         return has_networkx_weights(table) or table.width == 2
     if names:
-        return names[2] in _WEIGHTS + _VAGUE_WEIGHTS
+        return names[2] in WEIGHTS + VAGUE_WEIGHTS
     return table.layout is None or any(x == "{}" or NUMBER.fullmatch(x) for x in _third(table))

@@ -12,7 +12,7 @@ from fuzzyjax.data.files import delimited, numbers, tables
 from fuzzyjax.data.files.layout import plain
 from fuzzyjax.data.files.tables import Place, Table, as_integers
 from fuzzyjax.data.options import Options
-from fuzzyjax.data.readers import edge_columns, gph
+from fuzzyjax.data.readers import edge_columns, edge_headers, gph
 from fuzzyjax.data.readers.records import Records, Source, Workspace, origins
 from fuzzyjax.data.readers.references.works import PLACEHOLDER
 from fuzzyjax.errors import InputError
@@ -23,7 +23,11 @@ _NO_WORK = pa.array([None, f"W{PLACEHOLDER}", f"https://openalex.org/W{PLACEHOLD
 
 
 def recognises(table: Table, options: Options) -> bool:
-    return not table.names or edge_columns.knows(table.names, options) or "cited_column" in options
+    if not table.names or "cited_column" in options:
+        return True
+    if "citing_column" in options:
+        return edge_headers.knows(table.names, options)
+    return edge_headers.holds_links(table.names, tables.first_rows(table))
 
 
 def read(sources: Sequence[Source], workspace: Workspace) -> Iterator[Records]:

@@ -12,7 +12,7 @@ from fuzzyjax.data.files.database import Database, batches, scalar, sql_paths
 from fuzzyjax.data.files.decoding import File
 from fuzzyjax.data.files.layout import plain
 from fuzzyjax.data.options import Options
-from fuzzyjax.data.readers import edge_columns, openalex_json
+from fuzzyjax.data.readers import edge_headers, openalex_json
 from fuzzyjax.data.readers.openalex_fields import FLAT, KEY, TEXTS
 from fuzzyjax.data.readers.openalex_scan import Scanner
 from fuzzyjax.data.readers.records import Records, Source, Workspace
@@ -41,7 +41,7 @@ def is_change_list(names: Sequence[str]) -> bool:
 def is_table(table: tables.Table, options: Options) -> bool:
     """Whether a table with a header holds OpenAlex's works, or changes to them."""
     names = [plain(name) for name in table.names or ()]
-    if edge_columns.knows(names, options) or "cited_column" in options:
+    if edge_headers.knows(names, options) or "cited_column" in options:
         return False
     ids = [names.index(name) for name in FLAT["id"] if name in names]
     if is_change_list(names) or (ids and "referencedworks" in names):

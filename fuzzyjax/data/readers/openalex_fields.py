@@ -4,7 +4,7 @@ import json
 from typing import Any
 
 from fuzzyjax.data.files.database import sql_text
-from fuzzyjax.data.readers import columns
+from fuzzyjax.data.readers import synonyms
 
 
 def _distinct(items: str) -> str:
@@ -74,8 +74,8 @@ NESTED = {
 }
 # The website's CSV: for each field, the columns that can fill it.
 FLAT = {
-    x: columns.NAMES[x] for x in NESTED if x in columns.NAMES and x != "categories"
-} | columns.names(
+    x: synonyms.NAMES[x] for x in NESTED if x in synonyms.NAMES and x != "categories"
+} | synonyms.row(
     id="id workid openalexid",
     year="publicationyear year",
     volume="bibliovolume",

@@ -10,8 +10,6 @@ from fuzzyjax.data.files import foreign, json_text
 from fuzzyjax.data.files.decoding import File
 from fuzzyjax.errors import InputError
 
-MAX_DOCUMENT = 1 << 30
-_SPACE = re.compile(r"\s*")
 _WORK = re.compile(r"(https?://openalex\.org/(works/)?)?W\d{1,18}", re.I | re.A)
 _ENTRY = re.compile(r'("(?:[^"\\]|\\[^u]|\\u[0-9a-fA-F]{4})*")\s*:\s*\[([\d,\s]*)\]')
 
@@ -33,7 +31,7 @@ def rewrite(file: File, fields: list[str], target: Path) -> int:
     """
     stated = 0
     with target.open("w", encoding="utf-8", errors="replace") as out:
-        for line, value in _values(file):
+        for line, value in json_text.values(file):
             page = value
             if isinstance(value, dict):
                 page, meta = value.get("results", [value]), value.get("meta")
@@ -67,44 +65,6 @@ def _flat(page: Any) -> Iterator[Any]:
         yield from inner if isinstance(inner, list) else [entry]
 
 
-def _values(file: File) -> Iterator[tuple[int, Any]]:
-    """The JSON values that follow one another in the file, each with its first line."""
-    decoder, text, line, tried = json.JSONDecoder(), "", 1, 0
-    blocks = (block.decode() for _, block in file.blocks())
-    while True:
-        block = next(blocks, None)
-        text += block or ""
-        if len(text) > MAX_DOCUMENT:
-            raise InputError(
-                f"{file.name}, line {line}: one JSON value is larger than {MAX_DOCUMENT >> 30} "
-                "GiB; save the works as JSON Lines"
-            )
-        if block is not None and len(text) < 2 * tried:
-            continue
-        done = 0
-        try:
-            while (start := _SPACE.match(text, done).end()) < len(text):  # type: ignore[union-attr]
-                value, end = decoder.raw_decode(text, start)
-                yield line + text.count("\n", done, start), value
-                line, done = line + text.count("\n", done, end), end
-        except json.JSONDecodeError as error:
-            if block is None or error.pos < len(text.rstrip()):
-                line += text.count("\n", done, min(error.pos, len(text) - 1))
-                raise InputError(
-                    f"{file.name}, line {line}: the JSON is cut off or damaged ({error.msg}); "
-                    "download the file again"
-                ) from None
-        except (RecursionError, ValueError):
-            raise InputError(
-                f"{file.name}, line {line}: the JSON is nested too deeply, or has too long a "
-                "number, to be OpenAlex's; download the file again"
-            ) from None
-        if block is None:
-            return
-        text = text[done:]
-        tried = len(text)
-
-
 def is_manifest(file: File) -> bool:
     keys = set(json_text.top_keys(file.head)) if file.head.lstrip().startswith("{") else set()
     return bool(keys & {"entries", "files", "entities"}) and not keys & {"id", "results"}
@@ -113,7 +73,7 @@ def is_manifest(file: File) -> bool:
 def manifest(file: File) -> dict[str, int | None]:
     """The number of works in each part that a manifest lists, by `part_name`."""
     try:
-        document = next(_values(file))[1]
+        document = next(json_text.values(file))[1]
         groups = document.get("entities", [document])
         parts = [x for group in groups for x in group.get("entries", group.get("files", []))]
         counts = [(x["url"], x.get("meta", x).get("record_count")) for x in parts]

@@ -5,7 +5,7 @@ from collections.abc import Iterable, Iterator
 
 import pyarrow as pa
 
-from fuzzyjax.data.readers import columns, publication
+from fuzzyjax.data.readers import publication, synonyms
 from fuzzyjax.data.readers.publication import Publication
 from fuzzyjax.data.readers.records import Records
 from fuzzyjax.data.readers.references.lists import References, parse_id
@@ -31,7 +31,7 @@ def convert(parts: Iterable[Records | Publication]) -> Iterator[Records | Public
         counts = {what: n for what, n in records.counts.items() if not what.endswith(" read")}
         yield records._replace(articles=None, references=None, origins=None, counts=counts)
     for work in works:
-        known = ((name, work.get(name)) for name in columns.EXPORT_NAMES)
+        known = ((name, work.get(name)) for name in synonyms.WORDS if name != "key")
         fields = {name: str(value) for name, value in known if value is not None}
         references = References(sorted(cited[work["key"]]), parse_id)
         found = publication.make(publication.OPENALEX, fields, work["id"], references)

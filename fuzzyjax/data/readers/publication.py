@@ -2,21 +2,31 @@
 
 import re
 import unicodedata
-from collections.abc import Iterable, Iterator, Mapping
+from collections.abc import Iterable, Mapping
 from typing import NamedTuple
 
-from fuzzyjax.data.files.decoding import File
 from fuzzyjax.data.readers import addresses, columns
 from fuzzyjax.data.readers.references.lists import References, parse_id
-from fuzzyjax.data.readers.references.works import find_dois
-from fuzzyjax.errors import InputError
+from fuzzyjax.data.readers.references.works import WHOLE_DOI, find_dois
 
 WOS, SCOPUS, OPENALEX, PUBMED = "Web of Science", "Scopus", "OpenAlex", "PubMed"
 LENS, DIMENSIONS, ICITE, OTHER = "Lens", "Dimensions", "iCite", "table of articles"
+CROSSREF, SEMANTIC_SCHOLAR = "Crossref", "Semantic Scholar"
 # An article that is in several databases takes its id and its fields from the first of them.
-DATABASES = (WOS, SCOPUS, OPENALEX, DIMENSIONS, LENS, PUBMED, ICITE, OTHER)
+DATABASES = (
+    WOS,
+    SCOPUS,
+    OPENALEX,
+    DIMENSIONS,
+    LENS,
+    PUBMED,
+    ICITE,
+    CROSSREF,
+    SEMANTIC_SCHOLAR,
+    OTHER,
+)
 # These write "Nees Jan van Eck", and the others "van Eck, NJ" or "van Eck N.J.".
-GIVEN_NAME_FIRST = (OPENALEX, LENS, ICITE)
+GIVEN_NAME_FIRST = (OPENALEX, LENS, ICITE, SEMANTIC_SCHOLAR)
 NO_REFERENCES = References([], parse_id)
 _REMEDIES = {
     WOS: 'In Web of Science, export plain text with "Full Record and Cited References".',
@@ -25,7 +35,10 @@ _REMEDIES = {
     "the website's exports leave it out.",
     DIMENSIONS: 'In Dimensions, use the "export for bibliometric mapping".',
     LENS: "In Lens, include the field References in the export.",
-    PUBMED: "PubMed exports none: look the PMIDs up in iCite, and give its table too.",
+    PUBMED: "Get PubMed's XML from its E-utilities, or look the PMIDs up in iCite and give its "
+    "table too.",
+    CROSSREF: "In Crossref's API, select the field reference.",
+    SEMANTIC_SCHOLAR: "In Semantic Scholar's API, ask for the field references.",
     ICITE: "In iCite, include the column references.",
 }
 
@@ -34,8 +47,9 @@ _YEAR = re.compile(r"\b\d{4}\b", re.A)
 _GROUPED = re.compile(r"\d{1,3}(?:[,.' ]\d{3})+", re.A)
 _FRACTION = re.compile(r"\d{1,15}(?:[.,]\d+)?(?:E\+?0?\d)?", re.A | re.I)
 _MAX_COUNT_DIGITS = 9
-_TOTAL = re.compile(r"(?:grand )?(?:total|sum|summe|gesamt):?", re.I)
 _EID = re.compile(r"2-s2\.0-\d+")
+_ACCESSION_NUMBER = re.compile(r"WOS:\w{15}")
+_INITIALS = re.compile(r"(?:^| )(?:[A-Z]\.?-?){1,3}(?: |$)")
 _FIRST_PAGE = re.compile(r"[^-\u2013]*")
 # "Li X., Wu Y." is a list, and "Li, X." is not.
 _AFTER_INITIALS = re.compile(r"(?<=\.), (?![JS]r\.|II)(?=[^\s,.]{2})")
@@ -54,12 +68,16 @@ class Publication(NamedTuple):
 
     Attributes:
       database: One of `DATABASES`.
-      fields: Text that is not empty, under the keys of `columns.EXPORT_NAMES`.
+      fields: Text that is not empty, under the keys of `synonyms.WORDS`.
+      place: Where it stands, for messages.
+      cell_length: The length of the text that its references were split from, if any.
     """
 
     database: str
     fields: dict[str, str]
     references: References = NO_REFERENCES
+    place: str = ""
+    cell_length: int = 0
     origin: Origin = Origin()
 
 
@@ -74,7 +92,7 @@ def select(values: Mapping[str, str], names: Mapping[str, list[str]]) -> dict[st
     for field, choices in names.items():
         for name in choices:
             text = values.get(name)
-            if text and (text := _one_line(text)) and not _is_placeholder(text):
+            if text and (text := _one_line(text)) and not _is_placeholder(field, text):
                 fields[field] = text
                 break
     return fields
@@ -83,13 +101,19 @@ def select(values: Mapping[str, str], names: Mapping[str, list[str]]) -> dict[st
 def make(
     database: str, fields: dict[str, str], place: str, references: References = NO_REFERENCES
 ) -> Publication:
-    """The publication with `fields` in their standard form. `place` names it in a refusal."""
-    if "id" not in fields and (eid := _EID.search(fields.get("link", ""))):
+    """The publication with `fields` in their standard form."""
+    link = fields.get("link", "")
+    if "id" not in fields and (eid := _EID.search(link)):
         fields["id"] = eid[0]
-    if not _is_identified(fields):
-        raise InputError(
-            f"{place}: the record has no id, DOI or title to identify it. "
-            "Remove it if it is a row of totals, or export the full records again."
+    if "doi" not in fields and (
+        WHOLE_DOI.fullmatch(link) or WHOLE_DOI.fullmatch(fields.get("id", ""))
+    ):
+        fields["doi"] = (
+            f"{link} {fields.get('id')}" if "doi.org" in link else fields.get("id", link)
+        )
+    if database == OTHER and (name := fields.get("id")):
+        database = (
+            SCOPUS if _EID.fullmatch(name) else WOS if _ACCESSION_NUMBER.fullmatch(name) else OTHER
         )
     year = _YEAR.search(whole_number(fields.get("year", "")) or fields.get("year", ""))
     kind = fields.get("type", "").lower()
@@ -99,8 +123,8 @@ def make(
         "doi": next(iter(find_dois(fields.get("doi", ""))), ""),
         "page": _FIRST_PAGE.findall(fields.get("page", ""))[0],
         "authors": _authors(fields.get("authors", ""), database),
-        "keywords": _joined(fields.get("keywords", "").split("|")),
-        "pmid": whole_number(fields.get("pmid", "")) or "",
+        "keywords": _keywords(fields.get("keywords", ""), database),
+        "pmid": (whole_number(fields.get("pmid", "")) or "").lstrip("0"),
         "cited_by": _count(fields.get("cited_by", "")),
         "num_references": _count(fields.get("num_references", "")),
         "retracted": "true" if is_flagged or kind == "retracted" or "retracted pub" in kind else "",
@@ -109,24 +133,17 @@ def make(
         **dict.fromkeys(("addresses", "link", "references"), ""),
     }
     kept = {field: text for field, text in (fields | standard).items() if text}
-    return Publication(database, kept, references._replace(texts=[*filter(None, references.texts)]))
-
-
-def at_least_one(file: File, publications: Iterable[Publication]) -> Iterator[Publication]:
-    """The publications of a file, which is refused if it has none."""
-    is_empty = True
-    for each in publications:
-        is_empty = False
-        yield each._replace(origin=Origin(file.name, file.inputs))
-    if is_empty:
-        raise InputError(f"{file.name}: the export holds no records. Export them again.")
+    cited = references._replace(texts=[*filter(None, references.texts)])
+    return Publication(database, kept, cited, place, len(fields.get("references", "")))
 
 
 def _one_line(text: str) -> str:
     return text.strip() if text.isprintable() and "  " not in text else " ".join(text.split())
 
 
-def _is_placeholder(text: str) -> bool:
+def _is_placeholder(field: str, text: str) -> bool:
+    if field == "doi":
+        return not find_dois(text)
     return text == columns.MISSING or (text[0] == "[" and text.lower() in _PLACEHOLDERS)
 
 
@@ -147,23 +164,29 @@ def _count(text: str) -> str:
     return digits if len(digits) <= _MAX_COUNT_DIGITS else ""
 
 
-def _is_identified(fields: dict[str, str]) -> bool:
-    names = [fields[name] for name in ("id", "doi", "title") if name in fields]
-    return any(re.search(r"\w", name) and not _TOTAL.fullmatch(name) for name in names)
-
-
 def _joined(items: Iterable[str]) -> str:
     return "; ".join(dict.fromkeys(filter(None, map(str.strip, items))))
 
 
+def _keywords(text: str, database: str) -> str:
+    return _joined(re.split("[|;\uff1b]" if database == OTHER else r"\|", text))
+
+
 def _authors(text: str, database: str) -> str:
     """The list with "; " between the authors."""
-    if ";" in text or "|" in text:
-        return "; ".join(filter(None, map(str.strip, re.split("[;|]", text))))
+    if re.search("[;|\uff1b]", text):
+        return "; ".join(filter(None, map(str.strip, re.split("[;|\uff1b]", text))))
     if database == SCOPUS:
         return _AFTER_INITIALS.sub("; ", text)
-    is_list = database in (ICITE, PUBMED) and " " in text.partition(",")[0]
-    return text.replace(", ", "; ") if is_list else text
+    if database == OTHER and " and " in text and "," in text.rpartition(" and ")[2]:
+        return text.replace(" and ", "; ")
+    names = text.split(", ")
+    # "A Arvel, B Brisco" is a list, and "van Eck, Nees Jan" is not.
+    are_whole = all(" " in x for x in names) and (
+        len(names) > 2 or all(map(_INITIALS.search, names))
+    )
+    is_list = (database in (ICITE, PUBMED) and " " in names[0]) or (database == OTHER and are_whole)
+    return "; ".join(names) if is_list else text
 
 
 def _places(fields: dict[str, str], database: str) -> dict[str, str]:

@@ -8,7 +8,8 @@ from typing import Any
 
 from fuzzyjax.data.files import json_text, rows
 from fuzzyjax.data.files.decoding import File
-from fuzzyjax.data.readers import network, objects
+from fuzzyjax.data.files.paths import Say
+from fuzzyjax.data.readers import columns, network, objects
 from fuzzyjax.data.readers.network import LineError
 from fuzzyjax.data.readers.records import Records, Source, Workspace
 from fuzzyjax.errors import InputError
@@ -37,11 +38,12 @@ def read(sources: Sequence[Source], _: Workspace) -> Iterator[Records]:
     """Reads JSON files, map files and network files, in any order, into one network."""
     items: Items = {}
     links: list[Link] = []
+    notes: list[str] = []
     for name, lines in sorted((file.name, list(file.lines())) for file, _ in sources):
         if next(filter(str.strip, lines), "").lstrip().startswith("{"):
             found, more = _read_json(name, "\n".join(lines))
         elif header := _find_map_header(lines):
-            found, more = _read_map(name, lines, *header), []
+            found, more = _read_map(name, lines, *header, notes.append), []
         else:
             found, more = {}, _read_network(name, lines)
         items = items | found
@@ -55,7 +57,8 @@ def read(sources: Sequence[Source], _: Workspace) -> Iterator[Records]:
             ).at(name, line)
     edges = [(row_of[source], row_of[target], strength) for *_, source, target, strength in links]
     name = links[0][0] if links else sources[0].file.name
-    yield objects.from_vertices(name, list(items), list(items.values()), edges, directed=False)
+    records = objects.from_vertices(name, list(items), list(items.values()), edges, directed=False)
+    yield records._replace(notes=notes)
 
 
 def _add_item(items: Items, key: str, label: object, year: object) -> None:
@@ -115,9 +118,13 @@ def _find_map_header(lines: Iterable[str]) -> tuple[int, str] | None:
     filled = ((index, line) for index, line in enumerate(lines) if line.strip("\t;, "))
     for index, line in itertools.islice(filled, _TITLE_LINES):
         delimiter = _delimiter(line)
-        columns = {cell.strip('" ') for cell in line.lower().split(delimiter)} - {""}
-        known = [column for column in columns if _MAP_COLUMN.fullmatch(column)]
-        if columns & {"id", "label"} and len(known) >= max(2, 0.75 * len(columns)):
+        names = {cell.strip('" ') for cell in line.lower().split(delimiter)} - {""}
+        known = [name for name in names if _MAP_COLUMN.fullmatch(name)]
+        if (
+            names & {"id", "label"}
+            and len(known) >= max(2, 0.75 * len(names))
+            and "title" not in names
+        ):
             return index, delimiter
     return None
 
@@ -130,12 +137,15 @@ def _rows(
             yield line, trimmed
 
 
-def _read_map(name: str, lines: list[str], start: int, delimiter: str) -> Items:
+def _read_map(name: str, lines: list[str], start: int, delimiter: str, note: Say) -> Items:
     table = _rows(name, lines, delimiter, start)
     header = [cell.lower() for cell in next(table)[1]]
     width = max(index for index, column in enumerate(header) if column) + 1
     items: Items = {}
-    for row, (line, cells) in enumerate(table, 1):
+    listed = list(table)
+    if listed and _holds_totals(dict(zip(header, listed[-1][1], strict=False))):
+        note(f"{name}, line {listed.pop()[0]} holds totals, and was skipped")
+    for row, (line, cells) in enumerate(listed, 1):
         try:
             if len(cells) < width or any(cells[len(header) :]):
                 raise LineError(
@@ -149,6 +159,12 @@ def _read_map(name: str, lines: list[str], start: int, delimiter: str) -> Items:
         except LineError as error:
             raise error.at(name, line) from None
     return items
+
+
+def _holds_totals(item: dict[str, str]) -> bool:
+    """An item may be labelled "sum", but then it has an id, or else a position."""
+    is_placed = "id" not in item and item.get("x") and item.get("cluster")
+    return not is_placed and bool(columns.TOTAL.fullmatch(item.get("id") or item.get("label", "")))
 
 
 def _read_network(name: str, lines: list[str]) -> list[Link]:

@@ -1,11 +1,12 @@
-"""Web of Science's plain text. Its tables are read by `export_tables`."""
+"""Web of Science's plain text. Its tables are read by `article_tables`."""
 
 import re
-from collections.abc import Iterator, Sequence
+from collections.abc import Iterator
 
 from fuzzyjax.data.files.decoding import File
 from fuzzyjax.data.files.rows import unquote
-from fuzzyjax.data.readers import columns, network, publication
+from fuzzyjax.data.readers import publication, synonyms
+from fuzzyjax.data.readers.library import Fate, Item, Oddity
 from fuzzyjax.data.readers.publication import Publication
 from fuzzyjax.data.readers.records import Source, Workspace
 from fuzzyjax.data.readers.references import wos
@@ -15,6 +16,8 @@ from fuzzyjax.errors import InputError
 _EXPORT_AGAIN = "Export the records again."
 _FIELD = re.compile(r"[A-Z][A-Z0-9](?:\s|$)")
 _START = re.compile(r'^"?(FN .*\n\s*VR[ \t]|PT [A-Z]\w*\s*\n[A-Z" ].*[A-Za-z]{3})', re.M)
+# Converters such as CiteSpace's write no first line, and the text may be in any script.
+_RECORD_MARKS = [re.compile(rf"^{x}", re.M) for x in (r"PT \w", r"TI \S", r"ER[ \t]*$")]
 _STRAY_NULL = re.compile(r"^(null)+(?=PT |EF|$)")
 _WRAPPED_DOI = re.compile(r"(DOI )?\[?10\.\d{4,9}/")
 # In these fields each line is an item. In the others, lines are wrapped text.
@@ -27,19 +30,20 @@ _Entry = tuple[int, dict[str, list[str]], bool]
 
 
 def recognises(file: File) -> bool:
-    return bool(_START.search(file.head))
+    head = file.head
+    return bool(_START.search(head)) or all(mark.search(head) for mark in _RECORD_MARKS)
 
 
-def read(sources: Sequence[Source], _: Workspace) -> Iterator[Publication]:
-    for file, _table in sources:
-        entries = _entries(file.name, enumerate(file.lines(), 1))
-        yield from publication.at_least_one(file, (_publication(file, *x) for x in entries))
+def read(source: Source, _: Workspace) -> Iterator[Item]:
+    """Yields the records of a file, which is refused if it lacks an end mark."""
+    for entry in _entries(source.file):
+        yield entry if isinstance(entry, Oddity) else _publication(source.file, *entry)
 
 
 def _publication(file: File, line: int, tags: dict[str, list[str]], imitation: bool) -> Publication:
     references = References(_unwrapped(tags.pop("CR", [])), wos.parse)
     values = {tag.lower(): ("; " if tag in _LISTS else " ").join(x) for tag, x in tags.items()}
-    fields = publication.select(values, columns.WOS_NAMES)
+    fields = publication.select(values, synonyms.WOS)
     if imitation:
         listed = fields.pop("institutions", "")
         fields["countries"] = "; ".join(_COUNTRY_CODE.findall(listed))
@@ -48,13 +52,14 @@ def _publication(file: File, line: int, tags: dict[str, list[str]], imitation: b
     return publication.make(database, fields, f"{file.name}, line {line}", references)
 
 
-def _entries(name: str, lines: Iterator[tuple[int, str]]) -> Iterator[_Entry]:
+def _entries(file: File) -> Iterator[_Entry | Oddity]:
+    name = file.name
     fields: dict[str, list[str]] = {}
     current: list[str] = []
     start = number = 0
     # OpenAlex imitates the format, but ends only its last record with ER, and no file with EF.
     imitation = needs_end = started = False
-    for number, line in lines:
+    for number, line in enumerate(file.lines(), 1):
         if not (line := _tidied(line)):
             continue
         is_abstract = current is fields.get("AB") and not _FIELD.match(line)
@@ -63,17 +68,18 @@ def _entries(name: str, lines: Iterator[tuple[int, str]]) -> Iterator[_Entry]:
             continue
         tag, text = line[:2], line[3:].strip()
         if not _FIELD.match(line):
-            if started:
-                raise InputError(
-                    f"{name}, line {number}: {network.quote(line)} neither starts with a field "
-                    "tag nor is indented. The file is cut off or damaged. " + _EXPORT_AGAIN
-                )
-        elif tag == "ER" or (tag == "PT" and imitation):
+            if fields:
+                current.append(line.strip())
+            elif started:
+                yield Oddity(f"{name}, line {number}", "lie outside any record", Fate.NO_RECORD)
+        elif tag == "ER" or (tag == "PT" and (imitation or tag in fields)):
+            if tag == "PT" and not imitation:
+                yield Oddity(f"{name}, line {start}", "lack their closing line ER", Fate.IN_DOUBT)
             if fields:
                 yield start, fields, imitation
             fields, start = ({} if tag == "ER" else {tag: [text]}), number
             current = fields.get(tag, [])
-        elif fields and (tag in ("FN", "EF") or (tag in fields and tag in ("PT", "UT"))):
+        elif fields and (tag in ("FN", "EF") or (tag == "UT" and tag in fields)):
             raise _unfinished(name, start, number)
         elif tag in ("FN", "EF") or (tag == "VR" and not fields):
             started = True

@@ -103,10 +103,12 @@ def test_an_unfinished_download_gives_a_warning(write):
 @pytest.mark.parametrize(
     ("content", "message"),
     [
-        ('{"items": [{"DOI": "10.5555/a"}]}', "Crossref.*fuzzyjax fetch"),
+        ("version https://git-lfs.github.com/spec/v1\noid sha256:4d7a\nsize 12345\n", "Git LFS"),
+        ('{"nodes": [{"id": 1, "title": "Moss"}], "links": []}', "a network in JSON"),
+        ("citing,cited\n1,2\n2,\0\n", "line 3: a NUL byte"),
+        ("Here it is:\n```csv\ntitle,year\nMoss,2001\n", "fence is not closed"),
         ('{"error": "Pagination error.", "message": "x"}', "error message.*Pagination error"),
-        ('<?xml version="1.0" ?>\n<PubmedArticleSet>', 'PubMed XML.*format "PubMed"'),
-        ("%0 Journal Article\n%T Moss\n", "EndNote.*RIS"),
+        ("<xml><records>", "EndNote XML.*RIS"),
         ("Scopus\nEXPORT DATE: 1 May\n\nFar F.\nMoss\n", "Scopus's plain text.*CSV"),
     ],
 )

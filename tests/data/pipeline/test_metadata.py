@@ -40,12 +40,20 @@ def test_metadata_as_a_data_frame_for_numbered_articles(write):
     assert graph.components.tolist() == [0, 1, 0, 0]
 
 
+def test_odd_rows_of_metadata_are_left_out_and_named(write):
+    table = 'id,title,cited_by\n1,Moss,1.370E+03\n,Lost,1\n2,Slate,"1,096"\nTotal,,2467\n'
+    with pytest.warns(ClusteringWarning, match="line 3: the id is missing"):
+        graph = load(write("1,2\n"), metadata=write(table, "articles.csv"))
+    assert graph.articles["cited_by"].to_dict() == {"1": 1370, "2": 1096}
+    assert "line 5 holds totals" in graph.account["notes"][-1]
+
+
 @pytest.mark.parametrize(
     ("table", "message"),
     [
         ("name,title\n1,x\n", "needs a header with the column id"),
         ("id,title\nW1,x\n", "none of its ids is in the input"),
-        ("id,title\n1,x\n,y\n", "line 3: the id is missing"),
+        ("id,title\n", "a header and no rows"),
     ],
 )
 def test_faults_of_metadata(table, message, write):

@@ -7,6 +7,7 @@ import pytest
 from fuzzyjax.data.files.decoding import File
 from fuzzyjax.data.pipeline.bibliography import Bibliography
 from fuzzyjax.data.readers import formats
+from fuzzyjax.data.readers.publication import Publication
 from fuzzyjax.data.readers.records import Source, Workspace
 from fuzzyjax.errors import InputError
 
@@ -75,8 +76,9 @@ def link(files):
         for kind, sources in formats.group(files(*texts), {}).items():
             if not kind.is_bibliographic:
                 raise InputError(f"{sources[0].file.name} is no export")
-            for publication in kind.read(sources, None):
-                bibliography.add(publication)
+            for found in kind.read(sources, Workspace({}, None, None)):
+                if isinstance(found, Publication):
+                    bibliography.add(found)
         return bibliography.link()
 
     return call

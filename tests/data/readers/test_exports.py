@@ -70,8 +70,7 @@ def test_bibliometrixs_sheet_of_a_scopus_export(link):
 
 
 def test_a_row_of_totals_is_no_article(link):
-    with pytest.raises(InputError, match=r"line 6: .*row of totals"):
-        link(EXPORTS["Lens"] + "Total,,,,,28\n")
+    assert link(EXPORTS["Lens"] + "Total,,,,,28\n") == link(EXPORTS["Lens"])
 
 
 def test_an_export_as_a_data_frame_or_in_parquet(write):
@@ -193,6 +192,12 @@ def test_openalex_merges_with_other_databases(write):
         graph = load([write(json.dumps(works), "a.json"), write(EXPORTS["Scopus 2026"])])
     assert (graph.num_nodes, graph.num_edges) == (5, 5)
     assert graph.account["reading"]["articles in Scopus and OpenAlex"] == 1
+
+
+def test_scopus_leaves_a_count_of_zero_blank(link):
+    text = EXPORTS["Scopus 2022"]
+    assert link(text.replace(",7,", ",,", 1)).articles["cited_by"].to_pylist() == [0, 7, 7, 7]
+    assert link(text.replace(",7,", ",,")).articles["cited_by"].null_count == 4
 
 
 def test_far_fewer_references_than_stated_give_a_warning(link):

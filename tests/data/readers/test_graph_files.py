@@ -48,9 +48,43 @@ def test_what_could_expand_without_limit_is_refused(write, monkeypatch):
         load(write('<!DOCTYPE graphml [<!ENTITY a "aa">]>' + TEXTS["GraphML"]))
     with pytest.raises(InputError, match="damaged"):
         load(write("graph [" + " a [" * 5000))
-    monkeypatch.setattr(graph_files, "MAX_BYTES", 100)
+    monkeypatch.setattr(graph_files, "MAX_GML_BYTES", 100)
     with pytest.raises(InputError, match="expands to more than"):
-        load(write(TEXTS["GEXF"]))
+        load(write(TEXTS["GML"]))
+    with pytest.raises(InputError, match="nested over 200 deep"):
+        load(write("<graphml>" + "<graph><node id='a'>" * 5000))
+
+
+PATH = '<edge source="a" target="b"/><edge source="b" target="c" {}/>'
+NODES = '<node id="a">{}</node><node id="b"/><node id="c"/>'
+GRAPHML = '<graphml>{}<graph edgedefault="directed">{}</graph></graphml>'
+GEXF = '<gexf><graph defaultedgetype="directed">{}<nodes>{}</nodes><edges>{}</edges></graph></gexf>'
+
+
+@pytest.mark.parametrize(
+    "text",
+    [
+        GRAPHML.format("", PATH.format('directed="false"') + NODES.format("")),
+        GRAPHML.format(
+            '<key id="d"/>', NODES.format('<data key="d"><node/></data>') + PATH.format("")
+        ),
+        GRAPHML.format("", f'<node id="a"><graph><node id="b"/>{PATH.format("")}</graph></node>'),
+        GEXF.format("", NODES.format(""), PATH.format('type="mutual"')),
+        GEXF.format(
+            '<attributes class="node"><attribute id="0" type="listinteger"/></attributes>',
+            NODES.format('<attvalues><attvalue for="0" value="[1, 2]"/></attvalues>'),
+            PATH.format(""),
+        ),
+    ],
+)
+def test_what_the_specifications_allow(text, write, pairs):
+    assert pairs(load(write(text))) == {("a", "b"): 1, ("b", "c"): 1}
+
+
+def test_a_default_weight_applies_where_none_is_given(write, pairs):
+    key = '<key id="d" for="edge" attr.name="Weight"><default>2.5</default></key>'
+    edges = '<edge source="a" target="b"/><edge source="b" target="c"><data key="d">4</data></edge>'
+    assert pairs(load(write(GRAPHML.format(key, edges)))) == {("a", "b"): 2.5, ("b", "c"): 4}
 
 
 @pytest.mark.parametrize("name", TEXTS)

@@ -92,6 +92,13 @@ def squash(text: str) -> str:
     return _NOT_ALPHANUMERIC.sub("", unicodedata.normalize("NFKD", text)).lower()
 
 
+def abbreviates(one: str, other: str) -> bool:
+    """Whether the letters of the shorter name occur in the longer, in their order."""
+    short, long = sorted((one, other), key=len)
+    letters = iter(long)
+    return all(letter in letters for letter in short)
+
+
 def find_dois(text: str) -> tuple[str, ...]:
     if "10." not in text:
         return ()
