@@ -166,7 +166,7 @@ def test_keywords_on_further_lines_stay_apart(link):
 
 
 def test_what_bibtex_disables_inherits_or_groups(link):
-    text = """@inproceedings{a, title={Moss}, crossref={P}, author={Li, X AND {Moss and Slate Club}}}
+    text = """@inproceedings{a, title={Moss}, crossref={P}, author={Li, X AND {Moss and Slate Co}}}
 article{b,
   title={Disabled}}
 @comment{
@@ -176,7 +176,7 @@ article{b,
     found = link(text).articles.sort_by("title").select(["title", "year", "journal", "authors"])
     assert [tuple(x.values()) for x in found.to_pylist()] == [
         ("Mills", 1999, None, None),
-        ("Moss", 1999, "Mills", "Li, X; Moss and Slate Club"),
+        ("Moss", 1999, "Mills", "Li, X; Moss and Slate Co"),
     ]
 
 
