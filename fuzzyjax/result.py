@@ -24,13 +24,14 @@ class Result(Clustering):
       memberships: The same as a dense float64 array, in which every row sums to 1.
       labels: Each article's strongest cluster, from 0, and -1 for an unplaced article.
       unplaced: For each article, the reason that it belongs to no cluster, or a missing value.
-      placed_by_text: For each article, whether its text placed it and not its links; or None.
+      placed_by_text: For each article, whether its text alone placed it; or None.
       levels: The results of all levels, coarsest first. A coarser level's memberships are sums of
         the finest, and its loss, history and status are those of the finest.
       parents: For each cluster, its cluster in the level above, from 0. None at the top.
       stability: For each cluster, from 0 to 1, how well it comes back in other runs.
       hierarchy: For each level, its clusters' parents, stability and given names.
       candidates: N x K, the clusters that each article could join, or -1. None if it could any.
+      model_matrices: The model's settings that are too large for `options`, for `certify`.
       loss: The objective at `memberships`.
       history: The loss at the start and after each step.
       iterations: The number of steps on the full graph.

@@ -1,7 +1,8 @@
 """result.npz: a whole `Result`, exactly, as plain arrays that need no pickle.
 
 Every stored key is spelled out here, so that renaming a field cannot change the format. Version 2
-added sparse memberships, levels, candidates, `placed_by_text` and the list of the arrays.
+added sparse memberships, levels, candidates, `placed_by_text` and the list of the arrays. Version 3
+added the parts of a hybrid graph, the direction of citations, and the model's matrices.
 """
 
 import json
@@ -18,9 +19,10 @@ from fuzzyjax.errors import InputError
 from fuzzyjax.json_values import plain
 from fuzzyjax.status import Status
 
-FORMAT_VERSION = 2
+FORMAT_VERSION = 3
 
 _MAX_UNCOMPRESSED_CLUSTERS = 8
+_MODEL = "model."
 
 
 def write(result: Clustering, path: Path) -> None:
@@ -72,6 +74,7 @@ def _arrays(result: Clustering) -> dict[str, Any]:
         "scores": np.array(list(result.scores.items()), np.float64),
         "candidates": result.candidates,
         "placed_by_text": result.placed_by_text,
+        **{_MODEL + name: matrix for name, matrix in result.model_matrices.items()},
     }
     if issparse(x):
         arrays["memberships.offsets"] = x.indptr
@@ -128,4 +131,7 @@ def _fields(header: dict[str, Any], arrays: dict[str, np.ndarray]) -> dict[str, 
         "hierarchy": hierarchy,
         "candidates": arrays.get("candidates"),
         "placed_by_text": arrays.get("placed_by_text"),
+        "model_matrices": {
+            name.removeprefix(_MODEL): arrays[name] for name in arrays if name.startswith(_MODEL)
+        },
     }

@@ -10,6 +10,7 @@ from fuzzyjax.errors import InputError
 from fuzzyjax.graph import stored
 from fuzzyjax.graph.csr import Csr
 from fuzzyjax.graph.graph import Graph
+from fuzzyjax.graph.hybrid import Hybrid
 
 # A prepared graph with more entries than this is referred to, not copied.
 MAX_COPIED_ENTRIES = 20_000_000
@@ -41,7 +42,11 @@ def _graph_arrays(graph: Graph) -> dict[str, Any]:
         writer.write_table(table)
     arrays: dict[str, Any] = {"articles": np.frombuffer(sink.getvalue(), np.uint8)}
     arrays["components"] = graph.components
-    for name, matrix in (("links", graph.links), ("factor", graph.factor)):
+    matrices = {"links": graph.links, "factor": graph.factor, "cites": graph.cites}
+    if graph.hybrid is not None:
+        arrays |= {"own": graph.hybrid.own, "leaning": graph.hybrid.leaning}
+        matrices["real_links"] = graph.hybrid.real_links
+    for name, matrix in matrices.items():
         if matrix is not None:
             arrays |= {f"{name}.offsets": matrix.offsets, f"{name}.indices": matrix.indices}
             arrays |= {f"{name}.values": matrix.values, f"{name}.num_columns": matrix.num_columns}
@@ -57,6 +62,7 @@ def _graph(arrays: dict[str, np.ndarray], header: dict[str, Any]) -> Graph:
             num_columns=int(arrays[f"{name}.num_columns"]),
         )
 
+    is_hybrid = "own" in arrays
     return Graph(
         articles=pa.ipc.open_stream(pa.py_buffer(arrays["articles"])).read_pandas().set_index("id"),
         links=matrix("links"),
@@ -65,6 +71,10 @@ def _graph(arrays: dict[str, np.ndarray], header: dict[str, Any]) -> Graph:
         num_edges=header["edges"],
         similarity=header["similarity"],
         account=header["account"],
+        hybrid=Hybrid(arrays["own"], arrays["leaning"], matrix("real_links"))
+        if is_hybrid
+        else None,
+        cites=matrix("cites") if "cites.offsets" in arrays else None,
     )
 
 

@@ -71,6 +71,7 @@ class _Fields:
     hierarchy: tuple[Level, ...] = ()
     candidates: np.ndarray | None = None
     placed_by_text: np.ndarray | None = None
+    model_matrices: dict[str, np.ndarray] = dataclasses.field(default_factory=dict)
 
 
 class Clustering(_Fields):

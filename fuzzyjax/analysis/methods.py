@@ -22,6 +22,7 @@ _SIMILARITIES = {
     "coupling": "bibliographic coupling",
     "cocitation": "co-citation",
     "text": "the likeness of their texts",
+    "hybrid": "their words and their links together",
 }
 _FRACTIONAL = (
     "counted fractionally: each shared {0} adds 1 / (n - 1), where n articles share it, divided by "
@@ -31,6 +32,10 @@ _NORMALISATIONS = {
     "coupling": f"Coupling was {_FRACTIONAL.format('reference')}.",
     "cocitation": f"Co-citation was {_FRACTIONAL.format('citing article')}.",
     "text": "Each text was linked to its 10 nearest, weighted by their cosine.",
+    "hybrid": "Each article's text became a vector ({vectors}), which was reduced to at most 64 "
+    "dimensions, centred, averaged along citations and any bibliographic coupling, and scaled to "
+    "length 1. Each article was linked to at most 15 nearest, weighted by their cosine, and its "
+    "own links were added, divided by the root of their ends' degrees.",
 }
 # For each model, what the descent fitted.
 _MODELS = {
@@ -70,7 +75,7 @@ def methods(result: Clustering, source: dict[str, Any] | None) -> str:
     sentences = [
         _input(result, source),
         _cleaning(result, source),
-        _similarity(result),
+        _similarity(result, source),
         _clusters(result),
         _model(result),
         _placement(result),
@@ -104,7 +109,7 @@ def _cleaning(result: Clustering, source: dict[str, Any] | None) -> str:
     return f"Cleaning removed {counts.sum():,} articles ({reasons}).{options}"
 
 
-def _similarity(result: Clustering) -> str:
+def _similarity(result: Clustering, source: dict[str, Any] | None) -> str:
     """What the similarity is made of, and how it is normalised."""
     parts = [part.rpartition("*") for part in result.graph.similarity.split("+")]
     named = [
@@ -112,7 +117,11 @@ def _similarity(result: Clustering) -> str:
         for weight, _, kind in parts
     ]
     sentences = [f"The similarity of articles was measured by {_joined(named)}."]
-    sentences += [_NORMALISATIONS[kind] for *_, kind in parts if kind in _NORMALISATIONS]
+    given = (source or {}).get("options") or {}
+    is_tfidf = not any("text model" in note for note in result.graph.account.get("notes", ()))
+    vectors = "TF-IDF of title, abstract and keywords" if is_tfidf else "from a text model"
+    vectors = "our own" if "vectors" in given else vectors
+    sentences += [_NORMALISATIONS[x].format(vectors=vectors) for *_, x in parts if x in _NORMALISATIONS]
     if len(parts) > 1:
         half = ", and text to half of that," if any(x == "text" for *_, x in parts) else ""
         sentences.append(f"The parts were scaled to equal totals{half} before they were added.")
@@ -148,6 +157,8 @@ def _model(result: Clustering) -> str:
         del stated["fuzziness"]
     start = _STARTS.get(options.get("init", ""), "From a start that we gave,")
     fitted = _MODELS.get(name, f"the model {name}, a variant of that of Vu, Litzel and Koch")
+    if name == "walk" and result.graph.hybrid is not None:
+        fitted = f"each article's vector, as a mixture of the clusters' mean vectors, and to {fitted}"
     return (
         f"{start} a projected gradient descent gave the degrees of membership, by a least-squares "
         f"fit to {fitted} ({_settings(stated)}). The solver's status after {result.iterations:,} "
@@ -168,7 +179,9 @@ def _placement(result: Clustering) -> str:
     placed = int(result.placed.sum())
     by_text = 0 if result.placed_by_text is None else int(result.placed_by_text.sum())
     sentence = f"{placed - by_text:,} articles got their memberships from that similarity"
-    if by_text:
+    if result.graph.hybrid is not None:
+        sentence = f"{placed:,} articles got memberships, {by_text:,} of them from their text alone"
+    elif by_text:
         sentence += f", and {by_text:,} afterwards from their text"
     left = int((~result.placed & ~result.graph.is_excluded).sum())
     sentence = f"Of those kept, {sentence}; {left:,} were left unplaced."

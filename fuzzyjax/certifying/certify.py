@@ -14,8 +14,9 @@ from fuzzyjax.fitting import given
 from fuzzyjax.fitting.options import check_model, check_number
 from fuzzyjax.landscapes.problem import Problem
 from fuzzyjax.memberships.shares import Shares
+from fuzzyjax.models.hybrid.model import without_unlinked
 from fuzzyjax.models.model import Model
-from fuzzyjax.models.registry import MODELS
+from fuzzyjax.models.registry import MODELS, model_for
 from fuzzyjax.result import Result
 
 _MOST_ENTRIES = 200_000_000
@@ -57,9 +58,10 @@ def certify(
         return _of_result(graph, exact_seconds)
     if memberships is None:
         raise InputError("certify takes a result, or a graph and memberships")
-    kind, graph = check_model(model or "paper", fuzziness), load(graph)
+    check_model(model or "paper", fuzziness)
+    graph = load(graph)
     x = given.memberships(graph, memberships, "memberships")
-    fitted = kind(graph, x.shape[1], fuzziness)
+    fitted = model_for(model or "paper", graph)(graph, x.shape[1], fuzziness)
     return judge(_problem(fitted, fitted.settings_at(x), fitted.present), x, exact_seconds)
 
 
@@ -67,11 +69,11 @@ def _of_result(result: Result, exact_seconds: float | None) -> Certificate:
     """The certificate under the result's own model, with the settings that its solver ended on."""
     _check_fitted(result)
     name, graph, candidates = result.options["model"], result.graph, result.candidates
-    model = MODELS[name](graph, result.num_clusters, result.options.get("fuzziness", 1.0))
-    settings, present = model.restored(result.options.get(name)), model.present
-    if model.leaves_out_unlinked:
-        by_text = result.placed_by_text
-        present = result.placed if by_text is None else result.placed & ~by_text
+    if result.options.get("place_by_text") is False:
+        graph = without_unlinked(graph)
+    model = model_for(name, graph)(graph, result.num_clusters, result.options.get("fuzziness", 1))
+    settings = model.restored((result.options.get(name) or {}) | result.model_matrices)
+    present = model.fitted_rows(result.placed, result.placed_by_text)
     if candidates is None or (np.sum(candidates[present] >= 0, axis=1) == model.count).all():
         x = given.memberships(graph, result.memberships, "the result's memberships")
         return judge(_problem(model, settings, present), x, exact_seconds)

@@ -56,7 +56,7 @@ def judge(problem: Problem, x: np.ndarray, exact_seconds: float | None) -> Certi
         raise InputError(exact.INSTALL)
     with threadpoolctl.threadpool_limits(1):
         landscape = problem.landscape
-        lower_bound = bound.lower_bound(landscape)
+        lower_bound = bound.lower_bound(landscape) + landscape.least_further_loss()
         point = landscape.at(on_simplex(x[problem.present]))
         known = _Evidence(problem, landscape, point, first_order(landscape, point), lower_bound)
         if known.first.residual > TOLERANCE:
@@ -142,7 +142,7 @@ def _decide(known: _Evidence, small: bool, exact_seconds: float | None) -> tuple
 def _close_gap(known: _Evidence, exact_seconds: float | None) -> str:
     """Runs SCIP on the whole problem, and returns what to say if the gap stays open."""
     size, count = known.landscape.shape
-    if exact_seconds == 0 or known.problem.candidates is not None:
+    if exact_seconds == 0 or known.problem.candidates is not None or not known.landscape.is_quartic:
         return ""
     if known.deadline is None:
         return f" To test for the global minimum, {exact.INSTALL}."

@@ -46,6 +46,10 @@ class Dense(NamedTuple):
         """b_k b_l, arranged as G is."""
         return jnp.outer(b, b)
 
+    def pair_products(self, v: jax.Array) -> jax.Array:
+        """VV' for a matrix with a row for each cluster, arranged as G is."""
+        return jnp.matmul(v, v.T, precision="highest")
+
     def total(self, pairs: jax.Array) -> jax.Array:
         """The sum of a C x C matrix that is arranged as G is."""
         return pairs.sum()
@@ -108,6 +112,10 @@ class Slots(NamedTuple):
 
     def pair_weights(self, b: jax.Array) -> jax.Array:
         return jnp.concatenate([b * b, _take(b, self.pairs[0]) * _take(b, self.pairs[1])])
+
+    def pair_products(self, v: jax.Array) -> jax.Array:
+        others = jnp.sum(_take(v, self.pairs[0]) * _take(v, self.pairs[1]), axis=1)
+        return jnp.concatenate([jnp.sum(v * v, axis=1), others])
 
     def total(self, pairs: jax.Array) -> jax.Array:
         return jnp.where(jnp.arange(len(pairs)) < len(self.clusters), pairs, 2 * pairs).sum()

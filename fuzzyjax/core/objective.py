@@ -31,7 +31,7 @@ class Point(NamedTuple):
 
 
 class Objective(Protocol):
-    """A loss over memberships, as a pytree. `Paper` and `Walk` are the two models."""
+    """A loss over memberships, as a pytree. `Paper`, `Walk` and `WalkAndWords` are such."""
 
     @property
     def similarity(self) -> Similarity: ...

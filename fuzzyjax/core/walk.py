@@ -22,7 +22,7 @@ from fuzzyjax.core.reductions import across
 from fuzzyjax.core.similarity import Similarity
 
 # Near a solution, the curvature along cluster k is between about 4 b_k and 8 b_k.
-_CURVATURE = 6
+CURVATURE = 6
 
 
 class Walk(NamedTuple):
@@ -81,13 +81,17 @@ class Walk(NamedTuple):
 
     def descend(self, point: Point, step_size: jax.Array) -> jax.Array:
         """Cluster k takes the step times C / b_k, so that large and small ones settle alike."""
-        layout, centre = self.layout, self.centre
-        give = layout.by_cluster(len(self.weights) / self.weights, point.z)
-        x = layout.project(point.z + centre - step_size * give * self.gradient(point), give)
-        return self.similarity.present * (x - centre)
+        gives = len(self.weights) / self.weights
+        return self.stepped(point.z, step_size * self.gradient(point), gives)
+
+    def stepped(self, z: jax.Array, slope: jax.Array, gives: jax.Array) -> jax.Array:
+        """Z after moving cluster k down by `gives[k]` times the slope, and projecting back."""
+        give = self.layout.by_cluster(gives, z)
+        x = self.layout.project(z + self.centre - give * slope, give)
+        return self.similarity.present * (x - self.centre)
 
     def curvature(self, point: Point) -> jax.Array:
-        return jnp.asarray(_CURVATURE * len(self.weights), point.z.dtype)
+        return jnp.asarray(CURVATURE * len(self.weights), point.z.dtype)
 
     def gradient_scale(self, point: Point) -> jax.Array:
         """So the residual is how far a full step moves the memberships, as a share of |Z|.

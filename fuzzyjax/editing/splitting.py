@@ -1,10 +1,8 @@
 """`split`: one cluster becomes several."""
 
-import dataclasses
 import warnings
 
 import numpy as np
-import scipy.sparse
 from scipy.cluster.hierarchy import cut_tree, linkage
 from scipy.sparse import csr_array
 
@@ -14,9 +12,6 @@ from fuzzyjax.analysis.overview import overview
 from fuzzyjax.editing import changes
 from fuzzyjax.errors import ClusteringWarning, InputError
 from fuzzyjax.fitting.fit import fit
-from fuzzyjax.graph.components import components
-from fuzzyjax.graph.csr import Csr
-from fuzzyjax.graph.graph import Graph
 from fuzzyjax.memberships import sparse_rows
 from fuzzyjax.placing.by_links import place_by_links
 from fuzzyjax.placing.by_text import place_by_text
@@ -97,33 +92,12 @@ def _fitted(result: Result, members: np.ndarray, parts: int | None) -> Result:
     options = {x: result.options[x] for x in ("seed", "fuzziness") if result.options.get(x)}
     try:
         with warnings.catch_warnings(action="ignore", category=ClusteringWarning):
-            inner = fit(_subgraph(result.graph, members), parts or "auto", **options)
+            inner = fit(result.graph.of_rows(members), parts or "auto", **options)
     except InputError as error:
         raise InputError(f"the cluster cannot be split, since on its own {error}") from error
     for note in inner.warnings:
         warnings.warn(f"within the cluster that was split, {note}", ClusteringWarning, stacklevel=3)
     return inner
-
-
-def _subgraph(graph: Graph, rows: np.ndarray) -> Graph:
-    """Returns the graph of these ascending rows alone."""
-
-    def taken(matrix: Csr) -> csr_array:
-        pieces = [
-            matrix.rows(start, stop)[rows[slice(*rows.searchsorted((start, stop)))] - start]
-            for start, stop in matrix.spans()
-        ]
-        return scipy.sparse.vstack(pieces, "csr")
-
-    links = Csr.from_scipy(taken(graph.links)[:, rows])
-    factor = None if graph.factor is None else Csr.from_scipy(taken(graph.factor))
-    return dataclasses.replace(
-        graph,
-        articles=graph.articles.iloc[rows],
-        links=links,
-        factor=factor,
-        components=components(links, factor),
-    )
 
 
 def _divided(

@@ -9,6 +9,7 @@ from fuzzyjax.fitting import findings
 from fuzzyjax.fitting.monitor import Monitor
 from fuzzyjax.fitting.options import Options
 from fuzzyjax.fitting.progress import Progress
+from fuzzyjax.graph.graph import Graph
 from fuzzyjax.json_values import plain
 from fuzzyjax.models.model import Attempt, Model
 from fuzzyjax.models.registry import MODELS
@@ -23,7 +24,12 @@ _NO_CLUSTERS = (
 
 
 def finished(
-    model: Model, run: Progress, options: Options, described: dict[str, Any], monitor: Monitor
+    graph: Graph,
+    model: Model,
+    run: Progress,
+    options: Options,
+    described: dict[str, Any],
+    monitor: Monitor,
 ) -> Result:
     """The result of a run's best descent. `described` is the options as JSON values."""
     assert run.best is not None
@@ -42,17 +48,22 @@ def finished(
         cautions.append(_NO_CLUSTERS)
     hierarchy = _hierarchy(model, np.where(linked, labels, -1), run, options)
     seconds = monitor.elapsed()
+    settings = best.settings._asdict()
+    matrices = {name: x for name, x in settings.items() if np.ndim(x) > 1}
+    by_text = None if text is None else text.placed
+    if graph.hybrid is not None:
+        by_text = placed & ~graph.hybrid.is_linked
     derived = {
         # Each model's settings stand under its name, and are None for the others.
         **dict.fromkeys(MODELS),
-        options.model: best.settings._asdict() or None,
+        options.model: {name: x for name, x in settings.items() if name not in matrices} or None,
         "stage_starts": best.stage_starts,
         "candidates": limit,
         "text_placement": text and text.summary,
         "phase_seconds": monitor.seconds,
     }
     return Result(
-        graph=model.graph,
+        graph=graph,
         memberships=best.x,
         unplaced=unplaced._replace(codes=np.where(placed, -1, unplaced.codes)),
         loss=float(best.history[-1]),
@@ -65,13 +76,14 @@ def finished(
         warnings=tuple(cautions),
         hierarchy=hierarchy,
         candidates=best.candidates,
-        placed_by_text=None if text is None else text.placed,
+        placed_by_text=by_text,
+        model_matrices=matrices,
     )
 
 
 def _placed_by_text(model: Model, best: Attempt, monitor: Monitor) -> TextPlacement | None:
     """Memberships from text for the articles that the loss left out, if there are any."""
-    if not (model.leaves_out_unlinked and model.graph.has_text):
+    if not (model.leaves_out_unlinked and model.graph.has_text) or model.graph.hybrid:
         return None
     monitor.begin("text", "Placing articles by their text")
     return place_by_text(model.graph, best.x)

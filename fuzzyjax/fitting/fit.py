@@ -18,6 +18,7 @@ from fuzzyjax.fitting.finishing import finished
 from fuzzyjax.fitting.monitor import Monitor
 from fuzzyjax.fitting.options import Options, check_number
 from fuzzyjax.fitting.runner import Runner
+from fuzzyjax.models.hybrid.model import without_unlinked
 from fuzzyjax.result import Result
 
 # Up to this many entries of S, compiling is much of a default run.
@@ -51,7 +52,8 @@ def fit(
       graph: A `Graph`, an adjacency matrix (taken as undirected), or anything else `load` takes.
       num_clusters: From 2 to 10,000, or "auto" to choose. A list such as [10, 70] gives nested
         levels. Other models, solvers and starts than the defaults take up to 1,000.
-      model: "walk", or "paper" for |S - XX'|^2 with S the adjacency plus ones on the diagonal.
+      model: "walk", which on a hybrid graph has a term for the words too; or "paper" for
+        |S - XX'|^2 with S the adjacency plus ones on the diagonal.
       solver: "auto", the paper's "gpa" or "fista", or an optax `GradientTransformation`.
       step_size: For "gpa" and "fista". None takes the bound of the paper's Theorem 3.1.
       init: "coarse", "random", "uniform", N x C memberships, or N labels. "auto" is "random" for
@@ -96,7 +98,8 @@ def fit(
     )
     check_number("checkpoint_seconds", checkpoint_seconds, 0, math.inf)
     path = _checkpoint_path(checkpoint, resume)
-    graph = load(graph)
+    whole = load(graph)
+    graph = whole if place_by_text else without_unlinked(whole)
     monitor = Monitor(progress and jax.process_index() == 0)
     with monitor.watching(can_save=path is not None):
         start = given.start(graph, options) if options.start == "given" else None
@@ -106,7 +109,7 @@ def fit(
         store = None if path is None else Checkpoint(path, shards, described)
         runner = Runner(shards, options, start, monitor, store, checkpoint_seconds)
         described["devices"] = len(shards.devices)
-        result = finished(*runner.run(), options, described, monitor)
+        result = finished(whole, *runner.run(), options, described, monitor)
     for caution in result.warnings:
         warnings.warn(caution, ClusteringWarning, stacklevel=2)
     return result

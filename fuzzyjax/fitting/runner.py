@@ -11,14 +11,14 @@ import numpy as np
 
 from fuzzyjax.devices.sharding import Shards, agreed, anywhere
 from fuzzyjax.errors import ClusteringWarning, InputError
-from fuzzyjax.fitting import descent, findings, memory
+from fuzzyjax.fitting import choosing, descent, findings, memory
 from fuzzyjax.fitting.checkpoint import Checkpoint
 from fuzzyjax.fitting.descent import Descent
 from fuzzyjax.fitting.monitor import Monitor
 from fuzzyjax.fitting.options import MOST_CLUSTERS, MOST_DENSE_CLUSTERS, Options
 from fuzzyjax.fitting.progress import Progress
 from fuzzyjax.models.model import Attempt, Beginning, Model
-from fuzzyjax.models.registry import MODELS
+from fuzzyjax.models.registry import model_for
 from fuzzyjax.models.walk.model import WalkModel
 from fuzzyjax.starts.counting import cluster_scores, most_clusters
 from fuzzyjax.starts.journal import Journal
@@ -60,7 +60,7 @@ class Runner:
         self._saved = time.perf_counter()
         self._progress = Progress(options.finest if given is None else given[1])
         if checkpoint is not None and checkpoint.path.exists():
-            self._progress = checkpoint.read(MODELS[options.model])
+            self._progress = checkpoint.read(model_for(options.model, shards.plan.graph))
         monitor.seconds = self._progress.seconds
 
     def run(self) -> tuple[Model, Progress]:
@@ -68,7 +68,8 @@ class Runner:
         run, options = self._progress, self._options
         try:
             count = run.num_clusters = run.num_clusters or self._chosen_count()
-            model = MODELS[options.model](self._shards.plan.graph, count, options.fuzziness)
+            graph = self._shards.plan.graph
+            model = model_for(options.model, graph)(graph, count, options.fuzziness)
             with_start = model.is_set_by_start or options.start == "coarse"
             memory.check(self._shards, count, self._width(model), options, with_start=with_start)
             while run.restart < options.restarts:
@@ -95,7 +96,7 @@ class Runner:
         )
         run.scores = cluster_scores(articles, most, Journal(0, run.journal, self._pause))
         run.journal.clear()
-        best = max(run.scores, key=run.scores.__getitem__, default=2)
+        best = choosing.count(run.scores, prefers_fewer=graph.hybrid is not None)
         return max(best, 2 ** (len(options.counts_above) + 1))
 
     def _width(self, model: Model) -> int | None:

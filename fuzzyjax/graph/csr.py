@@ -60,6 +60,18 @@ class Csr(NamedTuple):
         shape = (stop - start, self.num_columns)
         return scipy.sparse.csr_array((values, indices, offsets.astype(np.int32)), shape=shape)
 
+    def taken(self, rows: np.ndarray) -> scipy.sparse.csr_array:
+        """These ascending rows as a SciPy matrix, read piece by piece."""
+        pieces = [
+            self.rows(start, stop)[rows[slice(*rows.searchsorted((start, stop)))] - start]
+            for start, stop in self.spans()
+        ]
+        return scipy.sparse.vstack(pieces, "csr")
+
+    def among(self, rows: np.ndarray) -> "Csr":
+        """The entries of a square matrix that have both ends in these ascending rows."""
+        return Csr.from_scipy(self.taken(rows)[:, rows])
+
     def release(self) -> None:
         """Takes the pages of mapped files out of this process's memory. They come back if read."""
         for array in (self.indices, self.values):

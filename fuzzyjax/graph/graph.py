@@ -6,7 +6,9 @@ from typing import TYPE_CHECKING, Any
 
 import numpy as np
 
+from fuzzyjax.graph.components import components
 from fuzzyjax.graph.csr import Csr
+from fuzzyjax.graph.hybrid import Hybrid
 
 if TYPE_CHECKING:
     import pandas as pd
@@ -46,6 +48,8 @@ class Graph:
       num_edges: Distinct undirected citation pairs, without self-citations.
       similarity: What the similarity is made of, such as "citation+coupling".
       account: What was read, merged, matched and dropped, as JSON values.
+      hybrid: For the similarity "hybrid", the words and the real links that it was built from.
+      cites: Citing article by cited article, if the input has a direction and is not huge.
     """
 
     articles: "pd.DataFrame"
@@ -55,6 +59,8 @@ class Graph:
     num_edges: int
     similarity: str
     account: dict[str, Any]
+    hybrid: Hybrid | None = None
+    cites: Csr | None = None
 
     @property
     def ids(self) -> "pd.Index":
@@ -97,6 +103,21 @@ class Graph:
             return self
         links = self.links._replace(values=np.minimum(self.links.values, np.float32(heaviest)))
         return dataclasses.replace(self, articles=vars(self)["articles"], links=links)
+
+    def of_rows(self, rows: np.ndarray) -> "Graph":
+        """The graph of these ascending rows alone."""
+        links = self.links.among(rows)
+        factor = None if self.factor is None else Csr.from_scipy(self.factor.taken(rows))
+        articles = vars(self)["articles"]
+        return dataclasses.replace(
+            self,
+            articles=None if articles is None else articles.iloc[rows],
+            links=links,
+            factor=factor,
+            components=components(links, factor),
+            hybrid=self.hybrid and self.hybrid.of_rows(rows),
+            cites=self.cites and self.cites.among(rows),
+        )
 
     def __repr__(self) -> str:
         return f"Graph({self.num_nodes:,} articles, {self.num_edges:,} links, {self.similarity})"

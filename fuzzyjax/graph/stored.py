@@ -20,15 +20,17 @@ import pyarrow as pa
 from fuzzyjax.errors import InputError
 from fuzzyjax.graph.csr import Csr
 from fuzzyjax.graph.graph import Graph
+from fuzzyjax.graph.hybrid import Hybrid
 from fuzzyjax.graph.mapped import gather, map_array, mapped, pieces_of
 from fuzzyjax.version import __version__
 
-FORMAT_VERSION = 1
+# Version 2 added the parts of a hybrid graph, and the direction of citations.
+FORMAT_VERSION = 2
 MANIFEST = "graph.json"
 ARTICLES = "articles.arrow"
 _OWN = re.compile(
     r"graph\.json|articles\.arrow|components\.int32|excluded\.int8|\.DS_Store"
-    r"|(links|factor)\.(offsets|indices|values)"
+    r"|(links|factor|real_links|cites)\.(offsets|indices|values)|(own|leaning)\.float32"
 )
 
 
@@ -143,13 +145,15 @@ def write(graph: Graph, folder: Path, options: dict[str, Any]) -> dict[Path, Pat
     Returns the new names of the files that are still mapped, for `finish`. The keys of the manifest
     and the names of the files are the stored format: a change to them needs a new version.
     """
-    manifest = {
+    manifest: dict[str, Any] = {
         "format_version": FORMAT_VERSION,
         "version": __version__,
         "nodes": graph.num_nodes,
         "edges": graph.num_edges,
         "similarity": graph.similarity,
         "factor_columns": None if graph.factor is None else graph.factor.num_columns,
+        "word_dimensions": graph.hybrid and graph.hybrid.own.shape[1],
+        "has_cites": graph.cites is not None,
         "fingerprint": graph.fingerprint,
         "reasons": [],
         "options": options,
@@ -161,10 +165,15 @@ def write(graph: Graph, folder: Path, options: dict[str, Any]) -> dict[Path, Pat
         manifest["reasons"] = list(excluded.categories)
         (folder / "excluded.int8").write_bytes(excluded.codes.astype(np.int8).data)
     (folder / MANIFEST).write_text(json.dumps(manifest), encoding="utf-8")
-    renames = _write_matrix(graph.links, folder / "links")
-    return renames | (
-        {} if graph.factor is None else _write_matrix(graph.factor, folder / "factor")
-    )
+    matrices = {"links": graph.links, "factor": graph.factor, "cites": graph.cites}
+    if graph.hybrid is not None:
+        matrices["real_links"] = graph.hybrid.real_links
+        for name, array in (("own", graph.hybrid.own), ("leaning", graph.hybrid.leaning)):
+            (folder / f"{name}.float32").write_bytes(np.ascontiguousarray(array, "<f4").data)
+    renames: dict[Path, Path] = {}
+    for name, matrix in matrices.items():
+        renames |= {} if matrix is None else _write_matrix(matrix, folder / name)
+    return renames
 
 
 def finish(folder: Path, renames: dict[Path, Path]) -> None:
@@ -211,6 +220,11 @@ def read(folder: Path) -> tuple[Graph, dict[str, Any]]:
         ) from None
 
 
+def _hybrid(folder: Path, size: int) -> Hybrid:
+    own, leaning = (map_array(folder / f"{x}.float32", "<f4") for x in ("own", "leaning"))
+    return Hybrid(own.reshape(size, -1), leaning, mapped(folder / "real_links", size))
+
+
 def _graph(folder: Path, manifest: dict[str, Any]) -> Graph:
     excluded = None
     if manifest["reasons"]:
@@ -225,6 +239,8 @@ def _graph(folder: Path, manifest: dict[str, Any]) -> Graph:
         num_edges=manifest["edges"],
         similarity=manifest["similarity"],
         account=manifest["account"],
+        hybrid=_hybrid(folder, manifest["nodes"]) if manifest.get("word_dimensions") else None,
+        cites=mapped(folder / "cites", manifest["nodes"]) if manifest.get("has_cites") else None,
     )
     if not len(graph.articles) == graph.links.num_rows == graph.links.num_columns:
         raise ValueError("its files disagree on the number of articles")

@@ -46,6 +46,7 @@ class Landscape(abc.ABC):
     least_loss: float  # No loss is below this.
     least_pull: float  # The pull is 0 at the centre, so it counts as this share of it at least.
     stiff: bool  # Whether the loss curves far more steeply where the clusters' sizes change.
+    is_quartic = True  # False if a subclass adds a further term to the form above.
     base_magnitude = 0.0  # |f0|, if the solver's sums include it.
 
     def __init__(self, mass: np.ndarray, weights: np.ndarray, gain: float, entries: int) -> None:
@@ -67,6 +68,10 @@ class Landscape(abc.ABC):
     @abc.abstractmethod
     def eigenvalue_bound(self) -> float:
         """No eigenvalue of K exceeds this."""
+
+    def least_further_loss(self) -> float:
+        """A lower bound on the term that a subclass adds to the quartic."""
+        return 0.0
 
     def project(self, y: np.ndarray) -> np.ndarray:
         """The nearest memberships."""

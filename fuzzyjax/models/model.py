@@ -196,6 +196,10 @@ class Model(abc.ABC):
         """The objective's loss at the last point, whose memberships are `x`."""
         return ended.position.history[-1]
 
+    def fitted_rows(self, placed: np.ndarray, by_text: np.ndarray | None) -> np.ndarray:
+        """The articles that the loss counts, in a result that placed these, and these by text."""
+        return self.present
+
     def landscape(
         self, settings: Any, present: np.ndarray, candidates: np.ndarray | None = None
     ) -> Landscape | None:

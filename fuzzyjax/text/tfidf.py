@@ -1,5 +1,6 @@
 """TF-IDF vectors over the terms of articles' titles, keywords and abstracts."""
 
+import weakref
 from typing import NamedTuple
 
 import numpy as np
@@ -7,6 +8,7 @@ import pandas as pd
 import scipy.sparse
 from scipy.sparse import csr_array
 
+from fuzzyjax.graph.graph import Graph
 from fuzzyjax.memberships import sparse_rows
 from fuzzyjax.text import cleaning, languages, words
 from fuzzyjax.text.counting import Counter
@@ -57,6 +59,9 @@ class Terms(NamedTuple):
     languages: np.ndarray
 
 
+_learnt: weakref.WeakKeyDictionary[Graph, Terms] = weakref.WeakKeyDictionary()
+
+
 def learn(articles: pd.DataFrame, rows: np.ndarray, is_linked: np.ndarray | None = None) -> Terms:
     """The terms of these articles, and their TF-IDF vectors.
 
@@ -81,6 +86,24 @@ def learn(articles: pd.DataFrame, rows: np.ndarray, is_linked: np.ndarray | None
     rarity = inverse_frequencies(counts) + _LEAST_RARITY
     vocabulary = Vocabulary(columns, [found[k] for k in commonest], rarity, stop_words)
     return Terms(vocabulary, weighted(counts, rarity), foreign)
+
+
+def learn_all(articles: pd.DataFrame, included: np.ndarray, is_linked: np.ndarray) -> Terms:
+    """As `learn` for the `included` articles, with an empty row for each of the others."""
+    rows, foreign = np.flatnonzero(included), np.full(len(included), -1)
+    vocabulary, vectors, foreign[rows] = learn(articles, rows, is_linked[rows])
+    return Terms(vocabulary, sparse_rows.spread(vectors, rows, len(included)), foreign)
+
+
+def terms_of(graph: Graph) -> Terms:
+    """The terms of a graph's articles, a row for each. They are kept as long as the graph is."""
+    hybrid = graph.hybrid
+    if hybrid is not None and hybrid.terms is not None:
+        return hybrid.terms
+    if graph not in _learnt:
+        is_linked = np.diff((graph.links if hybrid is None else hybrid.real_links).offsets) > 0
+        _learnt[graph] = learn_all(graph.articles, ~graph.is_excluded, is_linked)
+    return _learnt[graph]
 
 
 def inverse_frequencies(counts: csr_array) -> np.ndarray:

@@ -24,6 +24,8 @@ from fuzzyjax.graph.mapped import gather
 LOG = logging.getLogger(__name__)
 # If this share of the first lines of a network repeat another, the repeats may mean strength.
 _MANY_REPEATS, _REPEATS_SAMPLE = 0.05, 100_000
+# Up to this many references, a graph also keeps who cites whom, for explanations.
+_MOST_DIRECTED = 3_000_000
 
 _OUTSIDE = "to works outside the input"
 _SELF = "self-citations"
@@ -46,7 +48,9 @@ def build(corpus: Corpus, folder: Path) -> Graph:
     codes = _write_articles(numbered.articles, folder / stored.ARTICLES)
     dropped = dict.fromkeys((_OUTSIDE, _SELF, _ZERO, _CLEANED, _REPEATED, _PRUNED), 0)
     held = list(numbered.pairs) if keep_references else []
-    links = _citations(held or numbered.pairs, codes >= 0, dropped, corpus, folder)
+    is_small = corpus.num_references <= _MOST_DIRECTED
+    directed: list[Pairs] | None = [] if corpus.is_directed and is_small else None
+    links = _citations(held or numbered.pairs, codes >= 0, dropped, corpus, folder, directed)
     unpruned = links.num_entries // 2
     links = _prune(links, codes, reasons, corpus, folder)
     dropped[_PRUNED] = unpruned - links.num_entries // 2
@@ -54,10 +58,19 @@ def build(corpus: Corpus, folder: Path) -> Graph:
     articles = stored.read_articles(folder / stored.ARTICLES, excluded)
     _check_kept(excluded, corpus)
     references = similarity.reference_matrix(held, codes >= 0) if keep_references else None
-    similar, factor, name = similarity.choose(corpus, articles, links, references)
+    similar, factor, name, hybrid = similarity.choose(corpus, articles, links, references)
     account = _account(corpus, excluded, dropped, links)
-    num_edges = links.num_entries // 2
-    return Graph(articles, similar, factor, components(similar, factor), num_edges, name, account)
+    return Graph(
+        articles=articles,
+        links=similar,
+        factor=factor,
+        components=components(similar, factor),
+        num_edges=links.num_entries // 2,
+        similarity=name,
+        account=account,
+        hybrid=hybrid,
+        cites=similarity.reference_matrix(directed, codes >= 0) if directed else None,
+    )
 
 
 def _write_articles(batches: Iterator[pa.RecordBatch], path: Path) -> np.ndarray:
@@ -83,8 +96,12 @@ def _citations(
     dropped: dict[str, int],
     corpus: Corpus,
     folder: Path,
+    directed: list[Pairs] | None,
 ) -> Csr:
-    """The symmetric matrix of the references that become links. The others go into `dropped`."""
+    """The symmetric matrix of the references that become links.
+
+    Those are also added to `directed`, if it is given. The others are counted in `dropped`.
+    """
     size, usable = len(is_excluded), 0
     add = corpus.options.get("sum_repeats")
     sorter = Sorter(
@@ -108,6 +125,8 @@ def _citations(
         sorter.add(pairs.citing, pairs.cited, pairs.weights)
         sorter.add(pairs.cited, pairs.citing, pairs.weights)
         usable += len(pairs.citing)
+        if directed is not None:
+            directed.append(pairs)
     LOG.info("Sorting the links of %s articles", f"{size:,}")
     links = gather(sorter.sorted(), (size, size), folder / "citations")
     dropped[_REPEATED] = usable - links.num_entries // 2

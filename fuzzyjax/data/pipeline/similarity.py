@@ -1,7 +1,7 @@
 """Builds the similarity that the options ask for, or the one that suits what was read."""
 
-import contextlib
-import functools
+import dataclasses
+from typing import NamedTuple
 
 import numpy as np
 import pandas as pd
@@ -10,14 +10,31 @@ import scipy.sparse
 from fuzzyjax.data.pipeline.corpus import Corpus
 from fuzzyjax.data.pipeline.numbering import Pairs
 from fuzzyjax.data.readers import publication
-from fuzzyjax.data.similarity import combining, own_vectors
+from fuzzyjax.data.similarity import combining, hybrid, own_vectors, text_vectors
+from fuzzyjax.data.similarity.real_links import real_links
 from fuzzyjax.errors import InputError
 from fuzzyjax.graph.csr import Csr
+from fuzzyjax.graph.hybrid import Hybrid
+from fuzzyjax.memberships import sparse_rows
+from fuzzyjax.text import cleaning, tfidf
 
 # Coupling is built in memory, so past this many references it has to be asked for.
 MAX_DEFAULT_COUPLING = 20_000_000
-# Likewise text, past this many articles.
-MAX_DEFAULT_TEXT = 500_000
+# Likewise the hybrid, past this many articles.
+MAX_DEFAULT_HYBRID = 1_000_000
+# Fewer terms are a name, as the nodes of many networks have, and no text.
+_FEWEST_TERMS = 3
+# The user's vector for an article without text counts as an abstract of so many terms.
+_TERMS_OF_A_VECTOR = 50
+
+
+class Chosen(NamedTuple):
+    """A similarity: off the diagonal, `links + factor @ factor.T`."""
+
+    links: Csr
+    factor: Csr | None
+    name: str
+    hybrid: Hybrid | None = None
 
 
 def needs_references(corpus: Corpus) -> bool:
@@ -30,7 +47,7 @@ def needs_references(corpus: Corpus) -> bool:
             "too many references for coupling by default; ask for it with --similarity"
         )
         return False
-    return kind is not None or corpus.is_closed
+    return corpus.is_closed or not (kind is None or combining.is_hybrid(kind))
 
 
 def reference_matrix(held: list[Pairs], is_excluded: np.ndarray) -> Csr:
@@ -45,41 +62,79 @@ def reference_matrix(held: list[Pairs], is_excluded: np.ndarray) -> Csr:
     return Csr.from_scipy(scipy.sparse.csr_array(entries, shape=shape))
 
 
-def choose(
-    corpus: Corpus, articles: pd.DataFrame, links: Csr, references: Csr | None
-) -> tuple[Csr, Csr | None, str]:
-    """The similarity that was asked for, or else the one that suits the input, with its name."""
-    options, warn = corpus.options, corpus.warnings.append
+def choose(corpus: Corpus, articles: pd.DataFrame, links: Csr, references: Csr | None) -> Chosen:
+    """The similarity that was asked for, or else the one that suits the input."""
+    options, warn, kind = corpus.options, corpus.warnings.append, corpus.options.get("similarity")
     vectors = None
     if "vectors" in options:
         vectors, counts = own_vectors.read(options, articles.index, warn)
         corpus.counts.update(counts)
+    source = text_vectors.Source(options.get("text_model"), vectors, warn, corpus.notes.append)
     how_to_export = " ".join(map(publication.remedy, corpus.format.split(" + ")))
-    combine = functools.partial(
-        combining.combine,
-        articles=articles,
-        citations=links,
-        references=references,
-        text_model=options.get("text_model"),
-        vectors=vectors,
-        warn=warn,
-        how_to_export=how_to_export,
-    )
-    is_chosen = bool(options.keys() & {"similarity", "text_model", "vectors"})
-    if not (is_chosen or corpus.num_references) and len(articles) <= MAX_DEFAULT_TEXT:
-        with contextlib.suppress(InputError):  # There is no text, or no two texts are alike.
-            by_text = combine("text")
-            warn(
-                f"{corpus.name} has no references, so its articles are compared by their text: "
-                f"titles and abstracts. {how_to_export}"
-            )
-            return by_text
-    similar, factor, name = links, None, "citation"
-    if is_chosen or references is not None:
-        similar, factor, name = combine(options.get("similarity"))
-    if not similar.num_entries and factor is None:
+    may_default = kind is None and "cleaning" not in options
+    has_text = source.is_given or not set(cleaning.FIELDS).isdisjoint(articles)
+    if may_default and has_text and _is_too_large(articles) and not source.is_given:
+        warn(
+            f"Past {MAX_DEFAULT_HYBRID:,} articles the default is citations alone, as words take "
+            "about 8 GiB for each million abstracts. To use them too, give --similarity=hybrid."
+        )
+        return Chosen(links, None, "citation")
+    if combining.is_hybrid(kind) or (may_default and has_text):
+        is_wanted = kind is not None or source.is_given
+        if chosen := _hybrid(articles, links, references, source, is_wanted):
+            if not corpus.num_references and kind is None:
+                warn(
+                    f"{corpus.name} has no references, so its articles are compared by their text "
+                    f"alone. {how_to_export}"
+                )
+            return chosen
+    chosen = Chosen(links, None, "citation")
+    if kind is not None or source.is_given or references is not None:
+        parts = combining.combine(kind, articles, links, references, source, how_to_export)
+        chosen = Chosen(*parts)
+    if not chosen.links.num_entries and chosen.factor is None:
         warn(_why_no_links(corpus, how_to_export))
-    return similar, factor, name
+    return chosen
+
+
+def _is_too_large(articles: pd.DataFrame) -> bool:
+    """Whether more articles are kept than the hybrid takes by default."""
+    removed = articles["excluded"].notna().sum() if "excluded" in articles else 0
+    return bool(len(articles) - removed > MAX_DEFAULT_HYBRID)
+
+
+def _hybrid(
+    articles: pd.DataFrame,
+    citations: Csr,
+    references: Csr | None,
+    source: text_vectors.Source,
+    is_wanted: bool,
+) -> Chosen | None:
+    """The hybrid similarity. Unless it `is_wanted`, None where links have more to say than text."""
+    included = combining.included_rows(articles)
+    has_outside = references is not None and references.num_columns > references.num_rows
+    links = real_links(citations, combining.coupling(references, included) if has_outside else None)
+    terms = tfidf.learn_all(articles, included, sparse_rows.is_filled(links))
+    words: text_vectors.Vectors = hybrid.shared_terms(terms.vectors)
+    num_terms = np.diff(words.indptr)  # type: ignore[union-attr]
+    with_text = np.sum((np.diff(terms.vectors.indptr) >= _FEWEST_TERMS) & (num_terms > 0))
+    is_mostly_linked = 2 * sparse_rows.is_filled(links).sum() > included.sum()
+    has_enough = 2 * with_text > included.sum() or (
+        not is_mostly_linked and 2 * np.count_nonzero(num_terms) > included.sum()
+    )
+    if not is_wanted and not (has_enough or (num_terms.any() and not links.nnz)):
+        return None
+    if source.is_given:
+        words = text_vectors.for_all(articles, included, source)
+        num_terms = np.where(num_terms > 0, num_terms, _TERMS_OF_A_VECTOR) * words.any(axis=1)
+    if not num_terms.any():
+        raise InputError(
+            "--similarity=hybrid needs titles, abstracts or keywords that have words in common, "
+            "and this input has none. Add them with --metadata=TABLE, or use "
+            "--similarity=citation."
+        )
+    evidence = dataclasses.replace(hybrid.embedded(words, num_terms, links), terms=terms)
+    return Chosen(Csr.from_scipy(hybrid.similarity(evidence)), None, "hybrid", evidence)
 
 
 def _why_no_links(corpus: Corpus, how_to_export: str) -> str:
@@ -87,9 +142,9 @@ def _why_no_links(corpus: Corpus, how_to_export: str) -> str:
         return (
             f"{corpus.name} has {corpus.num_references:,} references, but none links two of its "
             "articles. Give more articles, or cluster on titles and abstracts, with "
-            "--similarity=text."
+            "--similarity=hybrid."
         )
     return (
         f"{corpus.name} has no references. {how_to_export} Or give titles and abstracts that have "
-        "words in common, and cluster on them with --similarity=text."
+        "words in common, and cluster on them with --similarity=hybrid."
     )

@@ -2,7 +2,6 @@
 
 import math
 import re
-import warnings
 from collections.abc import Callable
 
 import numpy as np
@@ -22,6 +21,7 @@ MEAN_STRENGTH = 10
 # Every text gets neighbours, close or not, so they are weaker evidence than an author's citation.
 TEXT_SHARE = 0.5
 
+_TFIDF = text_vectors.Source()
 _FACTORED = ("coupling", "cocitation")
 _TERM = re.compile(r"(?:([^*]+)\*)?([a-z-]+)(?:\*([^*]+))?")
 _MIN_WEIGHT, _MAX_WEIGHT = 1e-6, 1e6
@@ -43,8 +43,9 @@ def parse(kind: str | None) -> dict[str, float]:
         name = found[2].replace("-", "") if found else ""
         if not found or name not in KINDS or (found[1] and found[3]):
             raise InputError(
-                f"--similarity={kind}: {term!r} is not a similarity. Choose from "
-                f"{', '.join(KINDS)}, or add them up, as in citation+0.5*text."
+                f"--similarity={kind}: {term!r} is not a similarity that can stand here. Choose "
+                f"hybrid alone; or from {', '.join(KINDS)}, or add those up, as in "
+                "citation+0.5*text."
             )
         if name in weights:
             raise InputError(f"--similarity={kind} names {name} twice. Name it once.")
@@ -52,9 +53,19 @@ def parse(kind: str | None) -> dict[str, float]:
     return weights
 
 
+def is_hybrid(kind: str | None) -> bool:
+    """Whether this names the hybrid, which is no sum and is part of none."""
+    return str(kind).strip().lower() == "hybrid"
+
+
+def coupling(references: Csr | None, kept: np.ndarray) -> scipy.sparse.csr_array:
+    """The factor of bibliographic coupling among the `kept` articles."""
+    return _fractional_factor(_incidence("coupling", references, kept))
+
+
 def needs_references(kind: str | None) -> bool:
-    """Whether `combine` can use the references to outside works. The default may."""
-    return kind is None or any(name in _FACTORED for name in parse(kind))
+    """Whether the similarity can use the references to outside works. The default may."""
+    return kind is None or is_hybrid(kind) or any(name in _FACTORED for name in parse(kind))
 
 
 def combine(
@@ -62,32 +73,26 @@ def combine(
     articles: pd.DataFrame,
     citations: Csr,
     references: Csr | None,
-    *,
-    text_model: str | None = None,
-    vectors: np.ndarray | None = None,
-    warn: Callable[[str], None] = warnings.warn,
+    source: text_vectors.Source = _TFIDF,
     how_to_export: str = "",
 ) -> tuple[Csr, Csr | None, str]:
     """The similarity as (links, factor, name): off the diagonal, `links + factor @ factor.T`.
 
     Args:
-      kind: As for `parse`. None chooses what suits the input.
+      kind: As for `parse`. None chooses what suits an input that is not to be hybrid.
       articles: One row per article. Those with a reason in `excluded` get no similarity.
       citations: Symmetric, N x N, without a diagonal.
       references: Citing article by cited work, the first N works being the articles. None if
         the input has no direction.
-      text_model: The name or folder of a sentence-embedding model, in place of TF-IDF.
-      vectors: One row per article, in place of TF-IDF.
-      warn: Takes each warning.
+      source: Of the texts' vectors. It takes the warnings too.
       how_to_export: How to get the references, should the input have none.
     """
-    included = _included(articles)
-    has_text_option = text_model is not None or vectors is not None
+    included, has_text_option, warn = included_rows(articles), source.is_given, source.warn
     weights = parse(kind) or _default(citations, references, included, has_text_option)
     if has_text_option and "text" not in weights:
         raise InputError(
             f"A text model or vectors were given, but --similarity={kind} does not use text. "
-            f"Use --similarity={kind}+text."
+            f"Use --similarity=hybrid, or --similarity={kind}+text."
         )
     if list(weights) == ["citation"]:
         return citations, None, "citation"
@@ -97,7 +102,7 @@ def combine(
         if name == "citation":
             parts[name] = citations.rows(0, citations.num_rows)
         elif name == "text":
-            rows, found = text_vectors.make(articles, included, text_model, vectors)
+            rows, found = text_vectors.make(articles, included, source)
             parts[name] = text_neighbours.graph(found, rows, len(articles))
         else:
             parts[name] = _fractional_factor(_incidence(name, references, included))
@@ -127,7 +132,8 @@ def _parse_weight(kind: str, text: str) -> float:
     return weight
 
 
-def _included(articles: pd.DataFrame) -> np.ndarray:
+def included_rows(articles: pd.DataFrame) -> np.ndarray:
+    """For each article, whether cleaning and pruning kept it."""
     if "excluded" not in articles:
         return np.ones(len(articles), bool)
     return (articles["excluded"].astype("string").fillna("") == "").to_numpy(bool)

@@ -54,12 +54,10 @@ class CandidateLandscape(WalkLandscape):
         return float(self._pair_weights @ gram**2)
 
     def at(self, x: np.ndarray) -> Point:
-        """Z is X itself. An empty slot gets a slope so high that nothing moves into it."""
+        """The point at X. Z is X itself."""
         gram, attraction = self.gram(x, x), self._attraction(x)
         quartic, quadratic = self.quartic(gram), self.inner(x, attraction) / 2
-        gradient = self._repulsion(x, gram) - attraction
-        barrier = gradient.max(1, keepdims=True) + self.scale
-        gradient = np.where(self._open, gradient, barrier)
+        gradient = self._barred(self._repulsion(x, gram) - attraction)
         loss, pull = quartic - quadratic - self.centre_loss(), self.inner(attraction, attraction)
         return Point(x, x, gram, gradient, loss, pull**0.5, quartic + abs(quadratic))
 
@@ -90,8 +88,20 @@ class CandidateLandscape(WalkLandscape):
         slopes = (x @ coupling)[rows, clusters] - 4 * b[clusters] * kept
         own_slopes = np.sum(point.x[sample] * point.gradient[sample], axis=1)[rows]
         curvature = coupling.diagonal()[clusters] + (x.power(2) @ coupling.diagonal())[rows]
+        further_slopes, further_curvature = self._further_terms(x[rows], sample[rows], clusters)
+        slopes, curvature = slopes + further_slopes, curvature + further_curvature
         gains = outside & (own_slopes - slopes >= _NOTICEABLE * curvature)
         return len(np.unique(rows[gains])) / len(sample)
+
+    def _barred(self, gradient: np.ndarray) -> np.ndarray:
+        """The gradient with so high a slope in each empty slot that nothing moves into it."""
+        return np.where(self._open, gradient, gradient.max(1, keepdims=True) + self.scale)
+
+    def _further_terms(
+        self, x: csr_array, articles: np.ndarray, clusters: np.ndarray
+    ) -> tuple[np.ndarray, np.ndarray]:
+        """The slope and the curvature that a subclass adds, for each article and cluster."""
+        return np.zeros(len(articles)), np.zeros(len(articles))
 
     def _mean_weights(self, x: np.ndarray) -> np.ndarray:
         return np.sum(x * self.weights[self._candidates], axis=1, keepdims=True)

@@ -1,7 +1,7 @@
 """The walk model in `fit`: its constants, its candidates, and what changes between its stages."""
 
 import math
-from typing import cast
+from typing import Any, ClassVar, cast
 
 import jax
 import numpy as np
@@ -43,7 +43,7 @@ _HEAVIEST_SHARE = 0.02
 class WalkModel(Model):
     """The objective of `core/walk.py`."""
 
-    Settings = WalkSettings
+    Settings: ClassVar[Any] = WalkSettings
     tolerance = 5e-3
     has_candidates = has_fuzziness = has_levels = is_set_by_start = leaves_out_unlinked = True
 
@@ -65,7 +65,7 @@ class WalkModel(Model):
 
     def settings_at(self, x: np.ndarray) -> WalkSettings:
         walk = self.settings(multilevel_start(self.articles(), self.count, Journal(0, {})).labels)
-        return walk._replace(weights=self._weights(walk, Shares.of_matrix(x)))
+        return self._caught_up(Position(walk), Shares.of_matrix(x))
 
     def renumbered(self, settings: WalkSettings, order: np.ndarray) -> WalkSettings:
         return settings._replace(weights=settings.weights[order])
@@ -112,7 +112,7 @@ class WalkModel(Model):
         shares = (
             Shares.of_matrix(x) if x.ndim == 2 else Shares.of_labels(np.where(self.present, x, -1))
         )
-        walk = walk._replace(weights=self._weights(walk, shares))
+        walk = self._caught_up(Position(walk), shares)
         position = Position(walk, warming=beginning.warm)
         if beginning.limited and walk.is_corrected:
             return self._stage_with_candidates(shards, position, shares, {})
@@ -123,31 +123,32 @@ class WalkModel(Model):
         return stages.steps_left(position)
 
     def next_stage(self, ended: Stage, point: Point) -> Stage | None:
-        position, rows, objective = ended.position, ended.rows, cast(Walk, ended.objective)
-        x, walk, switched = rows.gather(point.z), position.settings, 0.0
-        if walk.is_corrected:
-            weights = self._weights(walk, x)
-        else:
-            weights = cluster_weights(first(point.sums).astype(float) + objective.centre, False)
+        position, rows, objective = ended.position, ended.rows, ended.objective
+        x, switched = rows.gather(point.z), 0.0
+        walk = self._caught_up(position, x)
+        if not walk.is_corrected:
+            shares = first(point.sums).astype(np.float64) + 1 / self.count
+            walk = walk._replace(weights=cluster_weights(shares, is_corrected=False))
         if rows.candidates is not None:
             # An article's first candidate was its strongest cluster when they were chosen.
             switched = np.count_nonzero(x.values.argmax(axis=1)) / self.present.sum()
-        sequel = stages.sequel(position, weights, switched)
+        sequel = stages.sequel(position, walk.weights, switched)
         if sequel == Sequel.STOP:
             return None
         if position.warming:
             walk = walk.scaled(1 / stages.WARM)
-        position = position._replace(settings=walk._replace(weights=weights), warming=False)
+        position = position._replace(settings=walk, warming=False)
         if sequel == Sequel.FRESH_CANDIDATES:
             # The old graph must leave the devices before the new one comes.
             jax.tree.map(lambda array: array.delete(), (objective, point))
             return self._stage_with_candidates(rows.shards, position, x.sorted(), rows.room)
-        changed = {"strength": walk.strength, "weights": weights, "chance": walk.chance}
-        objective = objective._replace(**jax.tree.map(rows.shards.replicate, changed))
-        return Stage(position, rows, objective, point.z)
+        return Stage(position, rows, self._restaged(rows, objective, walk), point.z)
 
     def memberships(self, rows: Rows, point: Point) -> csr_array:
         return sparse_rows.normalised(rows.gather(point.z).matrix(self.count))
+
+    def fitted_rows(self, placed: np.ndarray, by_text: np.ndarray | None) -> np.ndarray:
+        return placed if by_text is None else placed & ~by_text
 
     def landscape(
         self, settings: WalkSettings, present: np.ndarray, candidates: np.ndarray | None = None
@@ -161,10 +162,24 @@ class WalkModel(Model):
         self, shards: Shards, position: Position, x: Shares, room: dict[str, int]
     ) -> Stage:
         """The stage that begins at `x`, with candidates chosen by a walk from there."""
-        walk, floor = position.settings, _FLOOR / max(self.fuzziness, 1)
-        x = spreading.with_candidates(self.articles(), x, walk.steps, self._limit, floor)
+        walk, (steps, floor) = position.settings, self._candidate_walk(position.settings)
+        floor /= max(self.fuzziness, 1)
+        x = spreading.with_candidates(self.articles(), x, steps, self._limit, floor)
         rows = self.rows(shards, walk, x.clusters, room)
         return Stage(position, rows, self.objective(rows, walk), rows.scatter(x.values))
+
+    def _candidate_walk(self, settings: WalkSettings) -> tuple[int, float]:
+        """The length of the walk that finds candidates, and the least share that makes one."""
+        return settings.steps, _FLOOR
+
+    def _caught_up(self, position: Position, x: Shares) -> Any:
+        """The settings that suit the memberships `x`, for the stage that follows `position`."""
+        return position.settings._replace(weights=self._weights(position.settings, x))
+
+    def _restaged(self, rows: Rows, objective: Objective, settings: WalkSettings) -> Objective:
+        """The objective with new settings. It keeps its arrays that have a row for each article."""
+        changed = {name: getattr(settings, name) for name in ("strength", "weights", "chance")}
+        return cast(Walk, objective)._replace(**jax.tree.map(rows.shards.replicate, changed))
 
     def _heaviest(self) -> float | None:
         """The weight from which one link would draw a cluster to itself, if any link has it."""

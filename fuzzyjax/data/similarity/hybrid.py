@@ -1,0 +1,84 @@
+"""The similarity `hybrid`: words smoothed along the links, reduced, and joined to their nearest."""
+
+import math
+
+import numpy as np
+import threadpoolctl
+from scipy.sparse import csr_array, diags_array
+
+from fuzzyjax.data.similarity.nearest import nearest
+from fuzzyjax.data.similarity.text_vectors import Vectors
+from fuzzyjax.graph.csr import Csr
+from fuzzyjax.graph.hybrid import Hybrid, Smoothing, unit_rows
+from fuzzyjax.memberships import sparse_rows
+
+DIMENSIONS, NEIGHBOURS = 64, 15
+# One link says as much as so many distinct terms, and d links sqrt(d) times that.
+_TERMS_PER_LINK = 30
+# The real links of an article that leans wholly on them weigh about this much beside its nearest.
+_LINK_WEIGHT = 10
+_SPARE_DIMENSIONS, _POWER_STEPS = 16, 3
+_LEAST_COSINE = 1e-3
+
+
+def embedded(words: Vectors, num_terms: np.ndarray, real_links: csr_array) -> Hybrid:
+    """Each article's words in few dimensions, and how far it leans on its links.
+
+    Args:
+      words: A row of length 1 for each article, or of zeros if it has no text.
+      num_terms: For each article, how many distinct terms are behind that row.
+      real_links: Symmetric, with 1 for a typical citation.
+    """
+    pull = _TERMS_PER_LINK * np.sqrt(real_links.sum(axis=1))
+    leaning = (pull / (num_terms + pull).clip(1e-9)).astype(np.float32)
+    with threadpoolctl.threadpool_limits(1):
+        own = unit_rows(words @ _main_axes(words, Smoothing(real_links, leaning)))
+    # Centring comes before smoothing. Otherwise all linked articles would drift to the mean, and
+    # cluster apart from the unlinked.
+    has_words = np.count_nonzero(own, axis=1) > 0
+    if has_words.any():
+        own -= has_words[:, None] * own[has_words].mean(axis=0, dtype=np.float64).astype(own.dtype)
+    return Hybrid(own, leaning, Csr.from_scipy(real_links))
+
+
+def shared_terms(tfidf: csr_array) -> csr_array:
+    """The TF-IDF rows over the terms of two articles or more, of length 1 again."""
+    shared = np.bincount(tfidf.indices, minlength=tfidf.shape[1]) > 1
+    return sparse_rows.unit(tfidf[:, np.flatnonzero(shared)])
+
+
+def similarity(hybrid: Hybrid) -> csr_array:
+    """Each article's links to its nearest, weighted by their cosine, plus its real links."""
+    size, rows = len(hybrid.own), np.flatnonzero(hybrid.vectors.any(axis=1)).astype(np.int32)
+    count = min(NEIGHBOURS, math.isqrt(len(rows)) + 1)
+    others, cosines = nearest(hybrid.vectors[rows], count)
+    kept = cosines > _LEAST_COSINE
+    ends = np.broadcast_to(rows[:, None], kept.shape)[kept], rows[others[kept]]
+    near = csr_array((cosines[kept], ends), shape=(size, size))
+    links = hybrid.real_links.rows(0, size)
+    scales = diags_array(hybrid.leaning * np.sqrt(_LINK_WEIGHT / (links.sum(axis=1) + 1)))
+    real = csr_array(scales @ links @ scales, dtype=np.float32)
+    return csr_array(near.maximum(near.T) + real.maximum(real.T))
+
+
+def _main_axes(words: Vectors, smooth: Smoothing) -> np.ndarray:
+    """The top right singular vectors of the smoothed words, which are never formed.
+
+    This is a randomised SVD by power steps (Halko, Martinsson and Tropp 2011).
+    """
+    width = words.shape[1]
+    if width <= DIMENSIONS:
+        return np.eye(width, max(width, 1), dtype=np.float32)
+    axes = np.random.default_rng(0).standard_normal((width, DIMENSIONS + _SPARE_DIMENSIONS), "f")
+    for _ in range(_POWER_STEPS):
+        axes = _orthonormal(words.T @ smooth.transposed(smooth(words @ axes)))
+    images = smooth(words @ axes)
+    return axes @ np.linalg.eigh(images.T @ images)[1][:, ::-1][:, :DIMENSIONS]
+
+
+def _orthonormal(columns: np.ndarray) -> np.ndarray:
+    """An orthonormal basis of the columns' span, without directions that are only rounding."""
+    wide = columns.astype(np.float64)
+    squares, turn = np.linalg.eigh(wide.T @ wide)
+    kept = squares >= 1e-11 * squares[-1]
+    return (wide @ (turn[:, kept] / np.sqrt(squares[kept].clip(1e-30)))).astype(np.float32)
