@@ -1,6 +1,7 @@
 """Gives each cluster a label that tells it from its siblings."""
 
 import re
+from collections.abc import Iterator, Sequence
 from typing import NamedTuple
 
 import numpy as np
@@ -11,17 +12,17 @@ from fuzzyjax.analysis import thesaurus
 from fuzzyjax.analysis.clustering import Clustering, levels_of, memberships_of, summed
 from fuzzyjax.analysis.labels.candidates import Candidates
 from fuzzyjax.analysis.labels.terms import Terms, distinctive_terms
-from fuzzyjax.analysis.labels.tokens import TITLE, Tokens
+from fuzzyjax.analysis.labels.tokens import Tokens
 from fuzzyjax.analysis.lookup import names, shorten
 from fuzzyjax.analysis.tally import Tally, sample
 from fuzzyjax.graph.graph import Graph
 from fuzzyjax.memberships import sparse_rows
-from fuzzyjax.text import cleaning, languages
+from fuzzyjax.text import cleaning
 
 _TEXT_SAMPLE = 15_000
 _TEXTS_PER_CLUSTER = 40
 # The characters that are read of a title or of keywords, of an abstract, and of all abstracts.
-_MAX_CHARACTERS, _MAX_ABSTRACT, _ALL_ABSTRACTS = 400, 1_500, 3_000_000
+_MAX_CHARACTERS, _MAX_ABSTRACT, _ALL_ABSTRACTS = 400, 1_500, 2_000_000
 _NUM_TERMS = 10
 _TERMS_IN_LABEL = 3
 _TAG_LENGTH = 40
@@ -47,12 +48,20 @@ class Label(NamedTuple):
     terms: list[str]
 
 
-def label_clusters(result: Clustering, level: int, sums: Tally, gain: float) -> list[Label]:
-    """Returns the labels of the clusters of `level`."""
-    given = levels_of(result)[level].names or [""] * len(sums.sizes)
+def label_levels(result: Clustering, tallies: list[Tally], gain: float) -> list[list[Label]]:
+    """Returns the labels of each level's clusters. `tallies` has the sums of each level."""
+    levels = zip(levels_of(result), tallies, _terms(result, tallies, gain), strict=True)
+    return [
+        _labels(result.graph, known.names or [""] * len(terms), sums, terms)
+        for known, sums, terms in levels
+    ]
+
+
+def _labels(graph: Graph, given: Sequence[str], sums: Tally, found: list[Terms]) -> list[Label]:
+    """Returns the labels of one level: the `given` names, or else those made from terms."""
     labels, texts, tags = [], set(given), set[str]()
-    for k, terms in enumerate(_terms(result, level, sums, gain)):
-        text = given[k] or _default_text(result.graph, terms, sums.central[k])
+    for k, terms in enumerate(found):
+        text = given[k] or _default_text(graph, terms, sums.central[k])
         if text in texts and not given[k]:
             text = f"{text} ({k + 1})"
         is_short_name = given[k] and len(text) <= _TAG_LENGTH
@@ -76,21 +85,21 @@ def _default_text(graph: Graph, terms: Terms, central: np.ndarray) -> str:
     return "empty"
 
 
-def _terms(result: Clustering, level: int, sums: Tally, gain: float) -> list[Terms]:
-    """Returns each cluster's terms, from the texts of a sample."""
-    width = len(sums.sizes)
-    limit = max(_TEXT_SAMPLE, 3 * _TEXTS_PER_CLUSTER * width // 2)
-    if not result.graph.has_text or not sums.sizes.any():
-        return [Terms([], 0, False)] * width
-    rows = sample(sums.strongest, limit, _TEXTS_PER_CLUSTER)
-    fields = _fields(result.graph, rows)
-    tokens = Tokens(fields, languages.stop_words(fields[TITLE].to_pylist()))
-    members = sparse_rows.indicator(sums.strongest[rows], width)
-    candidates = Candidates(tokens, members, thesaurus.of(result))
-    weights = sparse_rows.stretch(summed(result, memberships_of(result, rows), level), gain)
-    parents = levels_of(result)[level].parents
-    families = np.zeros(width, int) if parents is None else parents
-    return distinctive_terms(candidates, weights, families, _NUM_TERMS)
+def _terms(result: Clustering, tallies: list[Tally], gain: float) -> Iterator[list[Terms]]:
+    """Yields for each level its clusters' terms, from the texts of one sample."""
+    finest = tallies[-1]
+    if not result.graph.has_text or not finest.sizes.any():
+        yield from ([Terms([], 0, False)] * len(sums.sizes) for sums in tallies)
+        return
+    limit = max(_TEXT_SAMPLE, 3 * _TEXTS_PER_CLUSTER * len(finest.sizes) // 2)
+    rows = sample(finest.strongest, limit, _TEXTS_PER_CLUSTER)
+    members = sparse_rows.indicator(finest.strongest[rows], len(finest.sizes))
+    candidates = Candidates(Tokens(_fields(result.graph, rows)), members, thesaurus.of(result))
+    x = memberships_of(result, rows)
+    for level, known in enumerate(levels_of(result)):
+        weights = sparse_rows.stretch(summed(result, x, level), gain)
+        families = np.zeros(weights.shape[1], int) if known.parents is None else known.parents
+        yield distinctive_terms(candidates, weights, families, _NUM_TERMS)
 
 
 def _fields(graph: Graph, rows: np.ndarray) -> list[pa.Array]:

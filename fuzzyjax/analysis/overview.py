@@ -8,8 +8,8 @@ from typing import NamedTuple
 
 import numpy as np
 
-from fuzzyjax.analysis.clustering import Clustering, levels_of, memberships_of
-from fuzzyjax.analysis.labelling import Label, label_clusters
+from fuzzyjax.analysis.clustering import Clustering, Level, levels_of, memberships_of
+from fuzzyjax.analysis.labelling import Label, label_levels
 from fuzzyjax.analysis.tally import Tally, tally
 
 # Hennig's (2007) readings of the mean best Jaccard index: at most the first, a cluster has
@@ -76,9 +76,11 @@ def overview(result: Clustering) -> Overview:
     if result not in _known:
         lead = median_lead(result)
         gain = (1 - 1 / result.num_clusters) / lead if _NO_LEAD < lead < _FLAT_LEAD else 1.0
-        view = functools.partial(_level_view, result, gain)
+        count = functools.partial(tally, result, gain=gain)
         with concurrent.futures.ThreadPoolExecutor() as pool:
-            _known[result] = Overview(list(pool.map(view, range(len(levels_of(result))))), gain)
+            tallies = list(pool.map(count, range(len(levels_of(result)))))
+        views = map(_level_view, levels_of(result), tallies, label_levels(result, tallies, gain))
+        _known[result] = Overview(list(views), gain)
     return _known[result]
 
 
@@ -94,8 +96,7 @@ def median_lead(result: Clustering) -> float:
     return float(np.median(x.max(axis=1).data)) - 1 / result.num_clusters if x.nnz else 0.0
 
 
-def _level_view(result: Clustering, gain: float, level: int) -> LevelView:
-    known, sums = levels_of(result)[level], tally(result, level, gain)
+def _level_view(known: Level, sums: Tally, labels: list[Label]) -> LevelView:
     stability = known.stability
     clusters = [
         Cluster(
@@ -105,6 +106,6 @@ def _level_view(result: Clustering, gain: float, level: int) -> LevelView:
             stability=None if stability is None or np.isnan(stability[k]) else float(stability[k]),
             is_fragmented=known.fragmented is not None and bool(known.fragmented[k]),
         )
-        for k, label in enumerate(label_clusters(result, level, sums, gain))
+        for k, label in enumerate(labels)
     ]
     return LevelView(clusters, sums)

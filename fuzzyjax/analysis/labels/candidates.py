@@ -8,7 +8,7 @@ import pandas as pd
 from scipy.sparse import csr_array
 
 from fuzzyjax.analysis.labels.phrases import Phrases, keys_of
-from fuzzyjax.analysis.labels.tokens import Tokens, parts
+from fuzzyjax.analysis.labels.tokens import Tokens, stems
 from fuzzyjax.memberships import sparse_rows
 from fuzzyjax.text import words
 from fuzzyjax.text.generic_words import GENERIC_STEMS, VAGUE_STEMS
@@ -62,7 +62,7 @@ class Candidates:
     def _stems(self, term: int) -> list[str]:
         """Returns the stems of the term's words."""
         given = self._given_text(term)
-        return parts(words.tokens(given) if given else self._phrases.form(self._written_as[term]))
+        return stems(words.tokens(given) if given else self._phrases.form(self._written_as[term]))
 
     def _given_text(self, term: int) -> str:
         return self._given.get(int(self._keys[term]), "")
@@ -82,23 +82,17 @@ def _aliases(found: Phrases, given: dict[int, int]) -> dict[int, int]:
 
 def _search_stems(tokens: Tokens, members: csr_array) -> frozenset[str]:
     """Returns the stems that are common in most clusters, and in at least three."""
-    uses, stems = tokens.stem_uses()
-    sizes = members.T @ sparse_rows.is_filled(uses)
+    uses, distinct = tokens.stem_uses()
+    sizes = members.T @ (np.bincount(tokens.articles, tokens.is_word) > 0)
     shares = sparse_rows.divided(csr_array(members.T @ uses), sizes)
-    clusters = np.bincount(shares.indices[shares.data >= _SEARCH_SHARE], minlength=len(stems))
-    return frozenset(stems[2 * clusters > max(int(np.count_nonzero(sizes)), 4)])
+    clusters = np.bincount(shares.indices[shares.data >= _SEARCH_SHARE], minlength=len(distinct))
+    return frozenset(distinct[2 * clusters > max(int(np.count_nonzero(sizes)), 4)])
 
 
 def _worth(found: Phrases, search_stems: frozenset[str]) -> np.ndarray:
     """Returns for each phrase how much it is a whole noun phrase that names a topic."""
     tokens, empty = found.tokens, GENERIC_STEMS | search_stems
-    by_word = (
-        max(
-            0 if x in empty or _NUMBER.fullmatch(x) else 0.5 if x in VAGUE_STEMS else 1
-            for x in stems
-        )
-        for stems in tokens.parts
-    )
+    by_word = (max(_topicality(stem, empty) for stem in word) for word in tokens.stems)
     topical = found.sums(tokens.each(by_word, float) * tokens.is_word)
     is_keyword = found.keyword_uses > 1
     is_phrase = (topical > 1) | (is_keyword & (found.sums(~tokens.is_mark) > 1))
@@ -111,6 +105,13 @@ def _worth(found: Phrases, search_stems: frozenset[str]) -> np.ndarray:
         * np.where(is_phrase, _PHRASE_WORTH, 1)
         * np.where(is_keyword, _KEYWORD_WORTH, 1)
     )
+
+
+def _topicality(stem: str, empty: frozenset[str]) -> float:
+    """Returns 1 for a stem that can name a topic, a half for a vague one, and else 0."""
+    if stem in empty or _NUMBER.fullmatch(stem):
+        return 0
+    return 0.5 if stem in VAGUE_STEMS else 1
 
 
 def _evidence(found: Phrases, terms: np.ndarray, shape: tuple[int, int]) -> csr_array:

@@ -12,13 +12,13 @@ from typing import NamedTuple
 import numpy as np
 import pandas as pd
 
-from fuzzyjax.analysis.labels.tokens import ABSTRACT, KEYWORDS, Tokens, parts
+from fuzzyjax.analysis.labels.tokens import ABSTRACT, KEYWORDS, Tokens, stems
 from fuzzyjax.text import words
 
 _MAX_WORDS = 5
 # A phrase's key is its letters as digits in this base, modulo 2**64.
 _BASE = 0x9E3779B97F4A7C15
-_SPELLING_SAMPLE = 12
+_SPELLING_SAMPLE = 10
 # Authors give capitals to what they are about to abbreviate, so a few in lower case outweigh them.
 _LOWER_CASE_SHARE = 0.25
 
@@ -83,7 +83,8 @@ class Phrases:
         starts = [start for start in starts if self.tokens.fields[start] == ABSTRACT] or starts
         text = ""
         for n, word in enumerate(form):
-            seen = [x for start in starts if (x := self.tokens.spelling(start + n))]
+            codes = self.tokens.spelling_codes[n:][starts].tolist()
+            seen = [self.tokens.spellings[code] for code in codes if code >= 0]
             is_lower = seen.count(word) >= _LOWER_CASE_SHARE * len(seen)
             is_joined = not text or (words.is_unspaced(word) and words.is_unspaced(text[-1]))
             text += " " * (not is_joined) + (word if is_lower else max(seen, key=seen.count))
@@ -109,7 +110,7 @@ class Phrases:
 def keys_of(texts: list[str]) -> list[int]:
     """Returns numbers that all spellings of a phrase share, whatever their hyphens and plurals."""
     forms = ([x for x in words.tokens(text) if x[0].isalnum()] for text in texts)
-    return _numbers(["".join(parts(form)) for form in forms])[0].tolist()
+    return _numbers(["".join(stems(form)) for form in forms])[0].tolist()
 
 
 def _numbers(texts: list[str]) -> tuple[np.ndarray, np.ndarray]:
@@ -126,7 +127,7 @@ def _numbers(texts: list[str]) -> tuple[np.ndarray, np.ndarray]:
 def _abbreviates(acronym: tuple[str, ...], form: tuple[str, ...]) -> bool:
     """Returns whether the acronym is the first letters of the words, or of their parts."""
     letters = "".join(acronym)
-    initials = {"".join(word[:1] for word in found) for found in (form, parts(form))}
+    initials = {"".join(word[:1] for word in found) for found in (form, stems(form))}
     return len(letters) > 1 and not initials.isdisjoint({letters, letters.removesuffix("s")})
 
 
@@ -157,7 +158,7 @@ def _repeated_runs(tokens: Tokens) -> list[tuple[np.ndarray, np.ndarray, np.ndar
 
     Runs grow by a token at a time, for as long as they could still become a phrase.
     """
-    numbers, shifts = _numbers(["".join(stems) for stems in tokens.parts])
+    numbers, shifts = _numbers(["".join(word) for word in tokens.stems])
     starts, runs = np.flatnonzero(~tokens.is_mark), []
     keys, is_plain = np.zeros(len(starts), np.uint64), np.ones(len(starts), bool)
     for length in range(1, _MAX_WORDS + 1):

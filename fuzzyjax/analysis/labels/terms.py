@@ -20,6 +20,7 @@ _COMMON_SHARE = 0.1
 # A term with less than this part of the first one's score is too weak for the label.
 _LEAST_SCORE = 0.08
 # Words that begin with this many equal letters count as one, such as cerebellum and cerebellar.
+# So do a word of at least the second length and one that begins with it: robot and robotic.
 _ROOT_LENGTH, _SHORTEST_ROOT = 7, 4
 # A phrase replaces a word in it if it is this common, as a part of how common the word is.
 _PHRASE_SHARE = 0.45
@@ -143,21 +144,17 @@ def _leads(rankings: list[_Ranking]) -> list[int | None]:
 
 def _without_repeats(candidates: Candidates, ranking: _Ranking, order: list[int]) -> Iterator[int]:
     """Yields those places of `order` whose terms have no word of an earlier one."""
-    used: set[str] = set()
+    used_roots, used_starts = set[str](), set[str]()
     for place in order:
         stems = candidates.stems(ranking.terms[place])
         roots = {stem[:_ROOT_LENGTH] for stem in stems if stem not in GENERIC_STEMS} or {*stems}
         if len(stems) > 2:
             roots.add("".join(stem[:1] for stem in stems))
-        if not any(_are_akin(root, other) for root in roots for other in used):
-            used |= roots
+        starts = {root[:n] for root in roots for n in range(_SHORTEST_ROOT, _ROOT_LENGTH + 1)}
+        if used_roots.isdisjoint(starts) and used_starts.isdisjoint(roots):
+            used_roots |= roots
+            used_starts |= starts
             yield place
-
-
-def _are_akin(first: str, second: str) -> bool:
-    """Returns whether two roots are one, or one begins the other, as in robot and robotic."""
-    length = max(min(len(first), len(second)), _SHORTEST_ROOT)
-    return first[:length] == second[:length]
 
 
 def _completed(candidates: Candidates, ranking: _Ranking) -> _Ranking:
