@@ -121,7 +121,9 @@ def _similarity(result: Clustering, source: dict[str, Any] | None) -> str:
     is_tfidf = not any("text model" in note for note in result.graph.account.get("notes", ()))
     vectors = "TF-IDF of title, abstract and keywords" if is_tfidf else "from a text model"
     vectors = "our own" if "vectors" in given else vectors
-    sentences += [_NORMALISATIONS[x].format(vectors=vectors) for *_, x in parts if x in _NORMALISATIONS]
+    sentences += [
+        _NORMALISATIONS[x].format(vectors=vectors) for *_, x in parts if x in _NORMALISATIONS
+    ]
     if len(parts) > 1:
         half = ", and text to half of that," if any(x == "text" for *_, x in parts) else ""
         sentences.append(f"The parts were scaled to equal totals{half} before they were added.")
@@ -158,7 +160,9 @@ def _model(result: Clustering) -> str:
     start = _STARTS.get(options.get("init", ""), "From a start that we gave,")
     fitted = _MODELS.get(name, f"the model {name}, a variant of that of Vu, Litzel and Koch")
     if name == "walk" and result.graph.hybrid is not None:
-        fitted = f"each article's vector, as a mixture of the clusters' mean vectors, and to {fitted}"
+        fitted = (
+            f"each article's vector, as a mixture of the clusters' mean vectors, and to {fitted}"
+        )
     return (
         f"{start} a projected gradient descent gave the degrees of membership, by a least-squares "
         f"fit to {fitted} ({_settings(stated)}). The solver's status after {result.iterations:,} "
