@@ -39,7 +39,7 @@ def _mean(name: str, seeds: int, measure: Callable[..., dict], *arguments: Any) 
 
 
 def _demo(seed: int) -> dict[str, float]:
-    result = fuzzyjax.fit("demo", _DEMO_CLUSTERS, seed=seed)
+    result = fuzzyjax.fit(fuzzyjax.load("demo", similarity="citation"), _DEMO_CLUSTERS, seed=seed)
     test = result.options["text_placement"]
     return {
         "placed": result.placed.mean(),
@@ -55,7 +55,7 @@ def _hidden_links(folder: Path, seed: int) -> dict[str, float]:
     hidden = np.random.default_rng(seed).permutation(len(ids)) < _HIDDEN_SHARE * len(ids)
     keep = scipy.sparse.diags_array((~hidden).astype(np.float32))
     texts = pd.DataFrame({"id": range(len(ids)), "abstract": _column(folder, "texts", ids)})
-    graph = fuzzyjax.load(keep @ matrix @ keep, metadata=texts)
+    graph = fuzzyjax.load(keep @ matrix @ keep, metadata=texts, similarity="citation")
     result = fuzzyjax.fit(graph, topics.max() + 1, seed=seed)
     assert result.placed_by_text is not None
     linked = result.placed & ~result.placed_by_text

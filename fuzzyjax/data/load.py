@@ -81,6 +81,16 @@ def prepare(
     return stored.read(folder)[0]
 
 
+def is_built(source: Any) -> bool:
+    """Whether the source has its similarity already: a `Graph`, a matrix or a prepared folder."""
+    if isinstance(source, Graph):
+        return True
+    from fuzzyjax.graph import stored
+
+    source = _with_paths(source)
+    return _is_matrix(source) or stored.find(source) is not None
+
+
 def _with_paths(source: Any) -> Any:
     """One path or several as a list of `Path`s, and any other source as it is."""
     if isinstance(source, (str, os.PathLike)):

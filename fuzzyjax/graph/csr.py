@@ -72,6 +72,11 @@ class Csr(NamedTuple):
         """The entries of a square matrix that have both ends in these ascending rows."""
         return Csr.from_scipy(self.taken(rows)[:, rows])
 
+    def symmetric(self) -> "Csr":
+        """The larger of each entry of a square matrix and its mirror image."""
+        matrix = self.rows(0, self.num_rows)
+        return Csr.from_scipy(matrix.maximum(matrix.T))
+
     def release(self) -> None:
         """Takes the pages of mapped files out of this process's memory. They come back if read."""
         for array in (self.indices, self.values):

@@ -40,8 +40,9 @@ class Graph:
     Attributes:
       articles: One row per article, indexed by id, with whichever of the columns `title`, `year`,
         `authors`, `journal`, `abstract`, `keywords`, `doi`, `cited_by`, `institutions`,
-        `countries` and `cited_journals` are known. Lists are joined by "; ". Where cleaning or
-        pruning removed articles, `excluded` holds the reason, and they have no similarity.
+        `countries`, `cited_journals`, `pmid` and `inputs` are known. Lists are joined by "; ".
+        Where cleaning or pruning removed articles, `excluded` holds the reason, and they have no
+        similarity.
       links: Symmetric, with positive values and an empty diagonal.
       factor: N x R, for a similarity such as coupling, whose N x N form is too large to store.
       components: For each article, the number of its connected component under the similarity.

@@ -47,12 +47,15 @@ class Hybrid:
       leaning: [N], float32: from 0 to 1, how far it goes by its links and not its own words.
       real_links: Citations and coupling, symmetric. A typical citation weighs 1.
       terms: The `tfidf.Terms` behind `own`, kept to spare a second pass. They are never stored.
+      sources: The citations and the references as they were read, from which `place` builds an
+        earlier result's similarity. They are never stored either.
     """
 
     own: np.ndarray
     leaning: np.ndarray
     real_links: Csr
     terms: Any = None
+    sources: tuple[Csr, Csr | None] | None = None
 
     @functools.cached_property
     def vectors(self) -> np.ndarray:

@@ -10,12 +10,13 @@ from scipy.sparse import csr_array
 from fuzzyjax.analysis import clustering
 from fuzzyjax.analysis.clustering import Level, Unplaced
 from fuzzyjax.analysis.overview import labels_by_level
-from fuzzyjax.data.load import load
 from fuzzyjax.errors import ClusteringWarning, InputError
 from fuzzyjax.graph.graph import Graph
 from fuzzyjax.memberships import sparse_rows
+from fuzzyjax.placing import identity
 from fuzzyjax.placing.by_links import place_by_links
 from fuzzyjax.placing.by_text import place_by_text as by_text
+from fuzzyjax.placing.loading import with_similarity
 from fuzzyjax.result import Result
 
 _FITS_NONE = "new, and fits no cluster"
@@ -29,7 +30,7 @@ def place(result: Result, graph: Any, *, place_by_text: bool = True) -> Result:
     Args:
       result: An earlier result.
       graph: The earlier and the new articles, as anything that `load` takes. They are matched by
-        id, and the rows of a matrix by position.
+        id, DOI or title, and the rows of a matrix by position. The similarity is the result's.
       place_by_text: Whether to use the text of new articles that links cannot place.
 
     Returns:
@@ -42,8 +43,10 @@ def place(result: Result, graph: Any, *, place_by_text: bool = True) -> Result:
     started = time.perf_counter()
     if not isinstance(result, Result):
         raise InputError("place takes a result first, from fit or load_result, and then a graph")
-    graph = load(graph)
-    earlier = _earlier_rows(result.graph, graph)
+    graph = with_similarity(
+        list(graph) if hasattr(graph, "__next__") else graph, result.graph.similarity
+    )
+    earlier, notes = identity.match(result.graph, graph)
     missing = result.graph.num_nodes - int(np.sum(earlier >= 0))
     # An article that cleaning kept out of the earlier fit, and now lets in, is new to the map.
     earlier[result.graph.is_excluded[earlier] & ~graph.is_excluded] = -1
@@ -58,14 +61,20 @@ def place(result: Result, graph: Any, *, place_by_text: bool = True) -> Result:
     from_text = np.zeros(graph.num_nodes, bool)
     if result.placed_by_text is not None:
         from_text[old] = result.placed_by_text[earlier[old]]
-    x, options = place_by_links(graph, x, new), dict(result.options)
-    linked = sparse_rows.is_filled(x) & ~from_text
-    text = by_text(graph, x, wanted=new & ~linked, examples=linked) if place_by_text else None
-    if text is not None:
-        x, from_text = text.memberships, from_text | text.placed
-        options["text_placement"] = text.summary
+    options = dict(result.options)
+    if graph.hybrid is not None:
+        x = place_by_links(graph, x, new & (graph.hybrid.is_linked | place_by_text))
+        from_text |= new & sparse_rows.is_filled(x) & ~graph.hybrid.is_linked
+    else:
+        x = place_by_links(graph, x, new)
+        linked = sparse_rows.is_filled(x) & ~from_text
+        text = by_text(graph, x, wanted=new & ~linked, examples=linked) if place_by_text else None
+        if text is not None:
+            x, from_text = text.memberships, from_text | text.placed
+            options["text_placement"] = text.summary
     options["placement"] = _growth(result, graph, x, new, from_text) | {"missing": missing}
-    notes = _cautions(result, graph, missing)
+    notes += _cautions(result, graph, missing)
+    notes += identity.drift_notes(result.graph, sparse_rows.labels(x), graph, earlier)
     for note in notes:
         warnings.warn(note, ClusteringWarning, stacklevel=2)
     return clustering.replace(
@@ -80,13 +89,6 @@ def place(result: Result, graph: Any, *, place_by_text: bool = True) -> Result:
         candidates=None,
         placed_by_text=from_text,
     )
-
-
-def _earlier_rows(earlier: Graph, graph: Graph) -> np.ndarray:
-    """For each article of `graph`, its row in `earlier`, or -1. The id 7 matches the id "7"."""
-    if earlier.ids.dtype == graph.ids.dtype:
-        return earlier.ids.get_indexer(graph.ids).copy()
-    return earlier.ids.astype(str).get_indexer(graph.ids.astype(str))
 
 
 def _named_levels(result: Result) -> tuple[Level, ...]:

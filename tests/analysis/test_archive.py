@@ -73,9 +73,9 @@ def test_a_large_prepared_graph_is_referred_to(make_result, tmp_path, monkeypatc
 
 def test_a_newer_format_asks_for_an_upgrade(fields, tmp_path):
     with np.load(store(fields, tmp_path) / "result.npz") as arrays:
-        assert json.loads(arrays["header"].tobytes())["format_version"] == 2
-    np.savez(tmp_path / "result.npz", header=np.frombuffer(b'{"format_version": 3}', np.uint8))
-    with pytest.raises(InputError, match=r"format version 3.*upgrade"):
+        assert json.loads(arrays["header"].tobytes())["format_version"] == 3
+    np.savez(tmp_path / "result.npz", header=np.frombuffer(b'{"format_version": 9}', np.uint8))
+    with pytest.raises(InputError, match=r"format version 9.*upgrade"):
         load_result(tmp_path)
 
 

@@ -33,7 +33,7 @@ def inspect(capsys, *arguments):
 
 
 def test_the_demo(capsys):
-    found = inspect(capsys, "demo")
+    found = inspect(capsys, "demo", "--similarity=citation")
     assert (found["nodes"], found["linked"], found["largest_component"]) == (3925, 2826, 2563)
     assert found["references"]["read"] == 6860 and found["fields"]["title"] == 3925
 

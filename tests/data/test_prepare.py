@@ -97,8 +97,8 @@ def test_no_file_is_mapped_while_files_are_renamed(options, write, out, monkeypa
 def test_a_newer_format_is_refused(write, out):
     prepare(write(EDGES), out)
     manifest = json.loads((out / "graph.json").read_text())
-    (out / "graph.json").write_text(json.dumps(manifest | {"format_version": 2}))
-    with pytest.raises(InputError, match=r"format version 2.*upgrade"):
+    (out / "graph.json").write_text(json.dumps(manifest | {"format_version": 9}))
+    with pytest.raises(InputError, match=r"format version 9.*upgrade"):
         load(out)
 
 

@@ -13,7 +13,7 @@ from fuzzyjax.cli.main import main
 @pytest.fixture(scope="module")
 def files(tmp_path_factory):
     """Tables of the demo's articles and links, whole and for the earlier years."""
-    folder, graph = tmp_path_factory.mktemp("demo"), fuzzyjax.load("demo")
+    folder, graph = tmp_path_factory.mktemp("demo"), fuzzyjax.load("demo", similarity="citation")
     links = graph.links.rows(0, graph.num_nodes).tocoo()
     edges = pd.DataFrame({"citing": graph.ids[links.row], "cited": graph.ids[links.col]})
     articles = graph.articles[["title", "year"]].rename_axis("id")
@@ -25,7 +25,8 @@ def files(tmp_path_factory):
 
 
 def graph_in(files, name, **options):
-    return fuzzyjax.load(files / f"{name}.csv", metadata=files / f"{name}_articles.csv", **options)
+    options = {"metadata": files / f"{name}_articles.csv", "similarity": "citation"} | options
+    return fuzzyjax.load(files / f"{name}.csv", **options)
 
 
 @pytest.fixture(scope="module")
@@ -51,6 +52,13 @@ def test_the_earlier_map_is_untouched_and_the_growth_adds_up(files, earlier):
     assert (without["by_links"], without["by_text"]) == (counts["by_links"], 0)
     with pytest.raises(fuzzyjax.InputError, match="made by place"):
         fuzzyjax.certify(result)
+
+
+def test_a_graph_that_is_hybrid_by_default_is_placed_by_the_results_similarity(files, earlier):
+    by_default = fuzzyjax.place(earlier, graph_in(files, "all", similarity=None))
+    expected = fuzzyjax.place(earlier, graph_in(files, "all"))
+    assert by_default.graph.fingerprint == expected.graph.fingerprint
+    assert (by_default.sparse_memberships != expected.sparse_memberships).nnz == 0
 
 
 def test_placing_nothing_changes_nothing(earlier):

@@ -133,7 +133,9 @@ def _hybrid(
             "and this input has none. Add them with --metadata=TABLE, or use "
             "--similarity=citation."
         )
-    evidence = dataclasses.replace(hybrid.embedded(words, num_terms, links), terms=terms)
+    sources = Csr.from_scipy(citations.rows(0, len(articles))), references
+    evidence = hybrid.embedded(words, num_terms, links)
+    evidence = dataclasses.replace(evidence, terms=terms, sources=sources)
     return Chosen(Csr.from_scipy(hybrid.similarity(evidence)), None, "hybrid", evidence)
 
 

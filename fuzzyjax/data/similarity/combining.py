@@ -34,8 +34,11 @@ _WHY_EMPTY = {
 
 
 def parse(kind: str | None) -> dict[str, float]:
-    """The weight of each part of a sum such as "citation+0.5*text". None has no parts yet."""
-    if kind is None:
+    """The weight of each part of a sum such as "citation+0.5*text".
+
+    None has no parts yet, and the hybrid is no sum.
+    """
+    if kind is None or is_hybrid(kind):
         return {}
     weights: dict[str, float] = {}
     for term in "".join(str(kind).lower().split()).split("+"):

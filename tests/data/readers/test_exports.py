@@ -216,7 +216,7 @@ def test_far_fewer_references_than_stated_give_a_warning(link):
 def test_an_export_without_references_is_compared_by_its_text(text, remedy, write):
     with pytest.warns(ClusteringWarning, match=f"no references.*by their text.*{remedy}"):
         graph = load(write(text))
-    assert graph.similarity == "text" and graph.links.num_entries
+    assert graph.similarity == "hybrid" and graph.links.num_entries
     assert set(graph.articles["title"]) == {a.title for a in ARTICLES}
 
 

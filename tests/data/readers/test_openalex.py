@@ -225,7 +225,7 @@ def test_cleaning_a_large_input_without_keeping_its_abstracts(write, large):
 def test_works_without_references_say_so_and_are_linked_by_text(write):
     path = write(lines({"id": url(k), "title": "Fuzzy clusters"} for k in (1, 2)))
     with pytest.warns(ClusteringWarning, match="by their text.*referenced_works"):
-        assert load(path).similarity == "text"
+        assert load(path).similarity == "hybrid"
     assert load(path, similarity="text").links.num_entries == 2
 
 

@@ -1,6 +1,3 @@
-import sys
-import types
-
 import numpy as np
 import pandas as pd
 import pytest
@@ -8,6 +5,7 @@ import scipy.sparse
 from sklearn.neighbors import kneighbors_graph
 
 from fuzzyjax.data.similarity import combining, text_neighbours, text_vectors
+from fuzzyjax.data.similarity.text_vectors import Source
 from fuzzyjax.errors import InputError
 from fuzzyjax.graph.csr import Csr
 
@@ -125,7 +123,7 @@ def test_parts_that_the_input_cannot_give():
     with pytest.raises(InputError, match="--metadata"):
         combining.combine("text", articles[[]], citations, None)
     with pytest.raises(InputError, match="does not use text"):
-        combining.combine("citation", articles, citations, None, text_model="any")
+        combining.combine("citation", articles, citations, None, Source("any"))
 
 
 def test_excluded_articles_and_those_without_text_get_no_links():
@@ -165,7 +163,7 @@ def test_own_vectors_against_scikit_learn(monkeypatch):
     distances = kneighbors_graph(vectors, 10, mode="distance", metric="cosine").toarray()
     expected = np.where(distances > 0, 1 - distances, 0)
     expected = np.maximum(expected, expected.T)
-    found = dense("text", *corpus(), vectors=vectors * 1e30)
+    found = dense("text", *corpus(), source=Source(vectors=vectors * 1e30))
     np.testing.assert_allclose(found / found.sum(), expected / expected.sum(), rtol=1e-5)
 
 
@@ -175,21 +173,7 @@ def test_own_vectors_against_scikit_learn(monkeypatch):
 )
 def test_bad_vectors(vectors, message):
     with pytest.raises(InputError, match=message):
-        combining.combine("text", *corpus(), vectors=vectors)
-
-
-def test_a_model_is_asked_for_by_name(monkeypatch):
-    def load(name):
-        assert name == "some/model"
-        return types.SimpleNamespace(encode=lambda x, **_: np.eye(3)[[int(t[1]) for t in x]])
-
-    module = types.SimpleNamespace(SentenceTransformer=load)
-    monkeypatch.setitem(sys.modules, "sentence_transformers", module)
-    matrix = dense("text", *corpus(), text_model="some/model")
-    assert len(np.unique(matrix)) == 2 and not matrix[TOPICS[:, None] != TOPICS].any()
-    monkeypatch.setitem(sys.modules, "sentence_transformers", None)
-    with pytest.raises(InputError, match=r"\[embeddings\]"):
-        dense("text", *corpus(), text_model="some/model")
+        combining.combine("text", *corpus(), Source(vectors=vectors))
 
 
 @pytest.mark.parametrize("layout", [np.asarray, scipy.sparse.csr_array])
@@ -214,5 +198,5 @@ def test_the_index_finds_the_exact_neighbours_every_time(layout):
 )
 def test_what_counts_as_a_shared_word(first, second, alike):
     articles = pd.DataFrame({"abstract": [first, second]})
-    _, vectors = text_vectors.make(articles, np.ones(2, bool), None, None)
+    _, vectors = text_vectors.make(articles, np.ones(2, bool), Source())
     assert ((vectors @ vectors.T)[0, 1] > 0) == alike
