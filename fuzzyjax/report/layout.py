@@ -28,7 +28,7 @@ _SAMPLE_PACE = 2.5
 _THETA = 0.9
 # A typical dot's radius is this share of the map's width over the root of the number of dots,
 # which counts as at least the second number.
-_RADIUS, _FEW_DOTS = 0.17, 300
+_RADIUS, _FEW_DOTS = 0.17, 60
 # Dots that touch are pushed apart, so many times after each of so many searches for neighbours.
 _PUSHES, _SEARCHES, _NEIGHBOURS, _SPACING = 3, 8, 8, 1.05
 

@@ -31,7 +31,7 @@ _MAX_WORDED, _MAX_NUMBERED = 40, 100
 _NAME_SIZE, _LEGEND_SIZE, _LINE_SPACING = 8.0, 7.0, 1.15
 _NAME_PADDING, _NAME_LINE_LENGTH = 0.25, 20
 _ROW_HEIGHT, _MAX_IN_TWO_COLUMNS = 10, 60
-_MAX_DOT_RADIUS = 3.5
+_MAX_DOT_RADIUS = 6
 # Dots come in sizes this factor apart, as a file then holds each shape once.
 _SIZE_STEP = 1.15
 

@@ -9,8 +9,8 @@ from fuzzyjax.memberships import sparse_rows
 
 _MAX_ROW_ENTRIES = 6_000
 _BLOCK_ROWS = 500
-# Two articles are compared by this many of their links each, which bounds the time.
-_COMPARED_LINKS = 64
+# Articles are compared by the most telling of their first so many links, which bounds the time.
+_COMPARED_LINKS, _CONSIDERED_LINKS = 64, 500
 
 
 def linked_to(graph: Graph, rows: np.ndarray) -> csr_array:
@@ -19,7 +19,7 @@ def linked_to(graph: Graph, rows: np.ndarray) -> csr_array:
     So two vectors have a positive product if their articles are linked, or have a neighbour or a
     reference in common. A neighbour counts for less the more articles have it.
     """
-    owners, columns, values = _entries(graph.links, rows)
+    owners, columns, values = _entries(graph.links, rows, _CONSIDERED_LINKS)
     heaviest = np.zeros(len(rows))
     np.maximum.at(heaviest, owners, values)
     parts = [
@@ -31,7 +31,7 @@ def linked_to(graph: Graph, rows: np.ndarray) -> csr_array:
         )
     ]
     if graph.factor is not None:
-        parts.append(_narrow(*_entries(graph.factor, rows), len(rows)))
+        parts.append(_narrow(*_entries(graph.factor, rows, _CONSIDERED_LINKS), len(rows)))
     vectors = hstack(parts, "csr")
     users = np.bincount(vectors.indices)[vectors.indices]
     vectors.data = np.sqrt(vectors.data) / np.log1p(users)
@@ -59,10 +59,12 @@ def strongest_links(graph: Graph, rows: np.ndarray, count: int) -> coo_array:
     return kept
 
 
-def _entries(matrix: Csr, rows: np.ndarray) -> tuple[np.ndarray, np.ndarray, np.ndarray]:
-    """Returns the place in `rows`, column and value of their entries. Huge rows are cut short."""
+def _entries(
+    matrix: Csr, rows: np.ndarray, limit: int = _MAX_ROW_ENTRIES
+) -> tuple[np.ndarray, np.ndarray, np.ndarray]:
+    """Returns the place in `rows`, column and value of their entries, up to `limit` in a row."""
     starts = matrix.offsets[rows]
-    lengths = np.minimum(matrix.offsets[rows + 1] - starts, _MAX_ROW_ENTRIES)
+    lengths = np.minimum(matrix.offsets[rows + 1] - starts, limit)
     owners = np.repeat(np.arange(len(rows)), lengths)
     entries = (starts - lengths.cumsum() + lengths)[owners] + np.arange(len(owners))
     values = np.ones(len(entries)) if matrix.values is None else matrix.values[entries]

@@ -2,7 +2,7 @@ const [INK, RULE, PLAIN_GROUND] = ["#1c2430", "#d9dde3", "#f3f4f6"];
 // A finer level appears once about this many of its clusters are in sight, and titles once this
 // many dots are. Each needs this many times the zoom of the step before.
 const [CLUSTERS_IN_SIGHT, DOTS_IN_SIGHT, LEAST_ZOOM_STEP] = [30, 150, 1.45];
-const [MAX_ZOOM, MAX_DOT_RADIUS, FAINT] = [60, 7, 0.1];
+const [MAX_ZOOM, MAX_DOT_RADIUS, FAINT] = [60, 11, 0.1];
 
 /** The map on a canvas. Dot i is article i. */
 class ArticleMap {
