@@ -8,7 +8,9 @@ from scipy.spatial import KDTree
 
 # A map with more clusters than this shows no ground, as most would be specks.
 _MAX_OUTLINED = 100
-_NEIGHBOURS = 8
+# Dots are neighbours among the nearest quarter of a mean cluster, within these bounds. So a patch
+# reaches over the gaps between a cluster's topics.
+_NEIGHBOUR_BOUNDS = (8, 64)
 # Dots are blurred over this many radii, or this share of the map's width if that is more. A cell
 # of the grid is half as wide.
 _BLUR, _BLUR_OF_WIDTH = 3.0, 1 / 80
@@ -27,7 +29,8 @@ def anchors(positions: np.ndarray, own: np.ndarray, count: int) -> np.ndarray:
     found, size = np.full((count, 3), np.nan), len(own)
     if not size:
         return found
-    near = KDTree(positions).query(positions, np.arange(min(_NEIGHBOURS, size)) + 1)[1]
+    num_near = min(np.clip(size // count // 4, *_NEIGHBOUR_BOUNDS), size)
+    near = KDTree(positions).query(positions, np.arange(num_near) + 1)[1]
     dots, ranks = np.nonzero(own[near] == own[:, None])
     joined = csr_array((np.ones(len(dots)), (dots, near[dots, ranks])), (size, size))
     patches = connected_components(joined, directed=False)[1]

@@ -61,7 +61,8 @@ function anchorsInSight(atlas, dots) {
     if (!anchor) return [];
     const { x, y } = atlas.project(anchor);
     if (isInFrame({ x, y, width: 60, height: 20 }, atlas.frame)) {
-      return { x, y, r: anchor[2] * atlas.scale, cluster, tag, dots: own };
+      // The radius ends at the rim of the outer dots, which grow more slowly than the map.
+      return { x, y, r: (anchor[2] - 1) * atlas.scale + own[0].r, cluster, tag, dots: own };
     }
     if (own.length < dots.length / 10) return [];
     const [across, up] = boundsOf(
