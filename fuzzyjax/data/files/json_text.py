@@ -10,7 +10,10 @@ from fuzzyjax.errors import InputError
 
 MAX_DOCUMENT = 1 << 30
 _SPACE = re.compile(r"\s*")
-_START = re.compile(r'\s*(\[\s*){0,2}(null\s*,\s*)*(\{\s*("[^"\n]*"\s*:|\}|"?[^"\n]*$)|\]\s*$)')
+_START = re.compile(
+    r"(?:\s*+(?://|#|/\*)[^\n]*+\n)*+"
+    r'\s*+(\[\s*+){0,2}(null\s*,\s*)*+(\{\s*("[^"\n]*"\s*:|\}|"?[^"\n]*$)|\]\s*$)'
+)
 _TOKEN = re.compile(r'"((?:[^"\\]++|\\.)*+)(?:"|$)(\s*:)?|[\[\]{}]')
 
 
@@ -29,6 +32,16 @@ def top_keys(start: str) -> list[str]:
         if depth == 1 and token[2]:
             keys.append(token[1])
     return keys
+
+
+def cause(error: json.JSONDecodeError) -> str:
+    """What is wrong with the JSON, and what to do."""
+    here, before = error.doc[error.pos : error.pos + 1], error.doc[: error.pos].rstrip()[-1:]
+    if here in ("/", "#"):
+        return "JSON allows no comments; remove them"
+    if (here in ("]", "}") and before == ",") or "trailing comma" in error.msg:
+        return "JSON allows no comma before a closing bracket; remove it"
+    return f"the JSON is cut off or damaged ({error.msg}); download the file again"
 
 
 def values(file: File) -> Iterator[tuple[int, Any]]:
@@ -54,10 +67,7 @@ def values(file: File) -> Iterator[tuple[int, Any]]:
         except json.JSONDecodeError as error:
             if block is None or error.pos < len(text.rstrip()):
                 line += text.count("\n", done, min(error.pos, len(text) - 1))
-                raise InputError(
-                    f"{file.name}, line {line}: the JSON is cut off or damaged ({error.msg}); "
-                    "download the file again"
-                ) from None
+                raise InputError(f"{file.name}, line {line}: {cause(error)}") from None
         except (RecursionError, ValueError):
             raise InputError(
                 f"{file.name}, line {line}: the JSON is nested too deeply, or has too long a "

@@ -18,6 +18,8 @@ NUMBER = re.compile(r"[-+]?(\d[\d.,]*|[.,]\d+)(e[-+]?\d+)?|[-+]?(nan|inf|infinit
 SPREADSHEET_ERROR = r"#(N/A|NV|REF!|BEZUG!|VALUE!|WERT!|NAME\?|DIV/0!|NUM!|NULL!)"
 QUOTED = r'"(?:[^"]++|"")*+"'
 _BARE_IN_R = ("", "NA", "TRUE", "FALSE")
+# What Markdown puts below a header.
+_RULE = re.compile(r"[ |:]*+-{3,}+[ :]*+\|[ |:-]*+")
 _COMMENT = re.compile(r"[#%]([\s#%]|$)")
 _ID_WORD = re.compile(
     r"(node|vertex|paper|article|work|doc|document|pub|item|id|doi|pmid|ut|col|column|v|x)"
@@ -110,6 +112,8 @@ def _layout(
     rows: list[tuple[int, str]], delimiter: str, names: list[str] | None, width: int, skip: int
 ) -> Layout:
     titles = [line for number, line in rows if number < skip - (names is not None)]
+    is_ruled = any(number == skip and _RULE.fullmatch(line) for number, line in rows[:_SAMPLE])
+    skip += is_ruled and names is not None
     sample = [split(line, delimiter) for number, line in rows if number >= skip]
     lines = [line for number, line in rows if number >= skip - (names is not None)]
     return Layout(delimiter, names, width, skip, titles, sample, _quotes_text(lines, delimiter))

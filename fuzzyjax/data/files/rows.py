@@ -1,7 +1,7 @@
 """Splits the rows of a database's export one by one, as their quoting and width can vary."""
 
+import collections
 import csv
-import itertools
 import re
 from collections.abc import Iterator
 
@@ -17,31 +17,53 @@ def rows(
 ) -> Iterator[tuple[int, list[str]]]:
     """The first line and the cells of each row that is not empty. Most rows are `width` wide."""
     csv.field_size_limit(max(csv.field_size_limit(), MAX_LINE))
-    for number, line in lines:
+    again: collections.deque[tuple[int, str]] = collections.deque()
+    while numbered := next(below := _with_repeats(lines, again), None):
+        number, line = numbered
         if not line.strip(delimiter + '" '):
             continue
         cells = _split_tabs(line) if delimiter == "\t" else None
         if cells is None or _is_split_inside_quotes(cells, width):
-            cells = _split_quoted(line, lines, delimiter, width, f"{name}, line {number}")
+            cells, unused = _split_quoted(line, below, delimiter, width, f"{name}, line {number}")
+            again.extendleft(reversed(unused))
         yield number, cells
+
+
+def _with_repeats(
+    lines: Iterator[tuple[int, str]], again: collections.deque[tuple[int, str]]
+) -> Iterator[tuple[int, str]]:
+    """Yields the lines, but first those that have been put back into `again`."""
+    while numbered := again.popleft() if again else next(lines, None):
+        yield numbered
 
 
 def _split_quoted(
     line: str, below: Iterator[tuple[int, str]], delimiter: str, width: int, place: str
-) -> list[str]:
-    """The cells of the row that starts with `line`, and that may go on in the lines `below`."""
-    lines = (text + "\n" for text in itertools.chain([line], (text for _, text in below)))
-    reader = csv.reader(lines, delimiter=delimiter, strict=True, skipinitialspace=True)
+) -> tuple[list[str], list[tuple[int, str]]]:
+    """The cells of the row that starts with `line`, and that may go on in the lines `below`.
+
+    A stray quotation mark spoils only its own line: the lines that it swallowed are returned too.
+    """
+    taken: list[tuple[int, str]] = []
+
+    def lines() -> Iterator[str]:
+        yield line + "\n"
+        for numbered in below:
+            taken.append(numbered)
+            yield numbered[1] + "\n"
+
+    reader = csv.reader(lines(), delimiter=delimiter, strict=True, skipinitialspace=True)
     try:
-        return next(reader)
+        return next(reader), []
     except csv.Error as error:
-        # A stray quotation mark inside a cell does no harm if every column is still in its place.
-        cells = next(csv.reader([line], delimiter=delimiter))
-        if reader.line_num == 1 and len(cells) == width and "expected after" in str(error):
-            return cells
-        raise InputError(
-            f"{place}: a quoted cell is broken ({error}). The file may be cut off: save it again."
-        ) from None
+        are_rows = taken and all(text.count(delimiter) == width - 1 for _, text in taken if text)
+        if not (width and (are_rows or "expected after" in str(error))):
+            raise InputError(
+                f"{place}: a quoted cell is broken ({error}). The file may be cut off: "
+                "save it again."
+            ) from None
+    cells = next(csv.reader([line], delimiter=delimiter))
+    return cells if len(cells) == width else [*map(unquote, line.split(delimiter))], taken
 
 
 def _split_tabs(line: str) -> list[str]:

@@ -91,22 +91,15 @@ def find(file: File, wanted: Names) -> TextHeader | None:
     """The header among the first lines of a text file: the line that names the most fields."""
     lines = enumerate(file.head.split("\n"), 1)
     filled = list(itertools.islice(((n, x) for n, x in lines if x.strip('\t,;|" ')), _TITLE_LINES))
-    candidates = []
-    for number, line in filled:
-        is_first = number == filled[0][0]
-        if len(line) > _LONGEST_ROW_OF_NAMES and not is_first:
-            continue
-        for delimiter in [mark for mark in "\t;,|" if mark in line] or ["\t"] * is_first:
-            names = layout.split(line.lstrip("#"), delimiter, keep_empty=True)
-            known = max(
-                len(_known_columns(names, wanted, x)) for x in (synonyms.WORDS, synonyms.WOS)
-            )
-            if known or edge_headers.names_both_ends(names):
-                known += 2 * edge_headers.names_both_ends(names)
-                candidates.append((-known, -len(names), number, delimiter, names))
+    candidates = [
+        (rank, number, -len(names), delimiter, names)
+        for number, line in filled
+        for delimiter, names in _readings(line, is_first=number == filled[0][0])
+        if (rank := -_score(names, wanted)) or (number == filled[0][0] and _is_all_words(names))
+    ]
     if not candidates:
         return None
-    *_, number, delimiter, names = min(candidates, key=lambda x: (x[0], x[2], x[1]))
+    _, number, _, delimiter, names = min(candidates)
     sample = list(_sample(file, number, delimiter))
     header = recognise(names, sample, wanted)
     if header and header.database == publication.OTHER:
@@ -116,6 +109,24 @@ def find(file: File, wanted: Names) -> TextHeader | None:
         if not is_prose and any(len(cells) == len(names) for cells in above):
             return None
     return header and TextHeader(header, number, delimiter, sample)
+
+
+def _readings(line: str, is_first: bool) -> Iterator[tuple[str, list[str]]]:
+    """Yields each delimiter of a line with its cells. Only the first line can head one column."""
+    if is_first or len(line) <= _LONGEST_ROW_OF_NAMES:
+        for delimiter in [mark for mark in "\t;,|" if mark in line] or ["\t"] * is_first:
+            yield delimiter, layout.split(line.lstrip("#"), delimiter, keep_empty=True)
+
+
+def _score(names: Sequence[str], wanted: Names) -> int:
+    """The number of cells that are known as the names of columns."""
+    known = max(len(_known_columns(names, wanted, x)) for x in (synonyms.WORDS, synonyms.WOS))
+    return known + 2 * edge_headers.names_both_ends(names)
+
+
+def _is_all_words(names: Sequence[str]) -> bool:
+    """Whether a line can be the header of a wide table in a language that is not known."""
+    return len(names) > 2 and not any(re.search(r"\d{3}", name) for name in names)
 
 
 def _lists_links(names: Sequence[str], sample: Sample) -> bool:
@@ -136,7 +147,8 @@ def _database(names: Sequence[str], sample: Sample) -> str:
     tags = len(article_columns.by_name(own, {}, synonyms.WOS)) + ("pt" in keys)
     for database, signs in _SIGNS.items():
         is_signed = any({*sign.split()} <= {*keys} for sign in signs)
-        if is_signed and (database != publication.WOS or tags >= _MIN_WOS_FIELDS):
+        is_wos = tags >= _MIN_WOS_FIELDS and "ty" not in keys  # RIS has AU, TI and PY too.
+        if is_signed and (database != publication.WOS or is_wos):
             return database
     # In any language, Scopus names itself in a column, or gives its id in the link.
     is_scopus = [any(x == "Scopus" or "eid=2-s2.0-" in x for x in row) for row in sample]

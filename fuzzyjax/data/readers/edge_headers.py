@@ -24,6 +24,9 @@ _ONE_END = [("", "cited|cites|referenced|references?|refs?"), ("citedby|citing|c
 _COUNTING = ("cites", "citedby", "references", "refs", "out", "in")
 # Columns that describe an article, and so speak against a table of edges.
 _DESCRIPTIVE = {"title", "year", "authors", "journal", "abstract", "cited_by"}
+_LEAST_FILLED = 0.7
+# Values recur if there are this many times as many rows as values.
+_RECURRING = 1.2
 
 
 def knows(names: Sequence[str], options: Options) -> bool:
@@ -66,11 +69,12 @@ def holds_links(names: Sequence[str], sample: Sample) -> bool:
     is_vague = any(plain(names[k]) in _COUNTING for k in ends)
     if names_both_ends(names) and not (texts or is_vague):
         return True
-    if sum(map(all, pairs)) < 0.9 * len(sample):
+    if sum(map(all, pairs)) < _LEAST_FILLED * len(sample):
         return not (texts or is_vague)
     # An article with a row of its own has a title of its own. In a list of links, titles recur.
     titled = {(text, pair) for text, pair in zip(texts, pairs, strict=False) if text}
-    has_recurring_titles = len(titled) > 1.2 * len({text for text, _ in titled})
+    pairs = [pair for pair in pairs if all(pair)]
+    has_recurring_titles = len(titled) > _RECURRING * len({text for text, _ in titled})
     if names_both_ends(names):
         return has_recurring_titles or cell_kinds.are_ids(pairs)
     return not (texts and is_vague) and _has_one_link_a_row(names, ends, pairs, bool(texts))
@@ -91,7 +95,7 @@ def _has_one_link_a_row(
 ) -> bool:
     """For a plain id beside one named end: whether the id recurs, or stands at that end too."""
     own = 0 if re.fullmatch(_NOUN, plain(names[ends[0]])) else 1
-    recurs = 1.2 * len({pair[own] for pair in pairs}) < len(set(pairs))
+    recurs = _RECURRING * len({pair[own] for pair in pairs}) < len(set(pairs))
     is_explicit = plain(names[ends[1 - own]]) not in (*_COUNTING, "cited", "citing")
     are_alike = cell_kinds.are_ids(pairs) and (cell_kinds.overlap(pairs) or not is_described)
     return recurs or are_alike or (is_explicit and not is_described)

@@ -3,6 +3,7 @@
 import collections
 import functools
 import html
+import json
 import re
 from collections.abc import Iterator
 from typing import Any
@@ -29,6 +30,7 @@ _MARKUP = re.compile(r"<jats:title>[^<>]{0,40}</jats:title>|</?[A-Za-z][\w:-]*+(
 _BLOCK_END = re.compile(r"</(?:jats:)?p>")
 # For an object that stands for a value: the keys that may hold it.
 _INNER = ("date-parts", "name", "display_name", "literal", "raw", "title", "text", "value", "year")
+_NAME_PARTS = ("family", "last", "lastName", "given", "first", "firstName")
 # The parts of a reference, under their plain names in Crossref and Semantic Scholar.
 _PARTS = synonyms.row(
     id="paperid id",
@@ -57,7 +59,10 @@ def read(source: Source, workspace: Workspace) -> Iterator[Item]:
     found: list[Publication] = []
     keys: dict[str, None] = {}
     cited_by = collections.defaultdict(list)
-    for line, value in json_text.values(source.file):
+    for line, value in _values(source.file):
+        if isinstance(value, Oddity):
+            yield value
+            continue
         records = list(_records(value, signs))
         if not any(records) and (what := foreign.describe_json(value)):
             if not found:
@@ -82,10 +87,34 @@ def read(source: Source, workspace: Workspace) -> Iterator[Item]:
     yield from (_with_references(x, cited_by.get(x.fields.get("id", ""), [])) for x in found)
 
 
+def _values(file: File) -> Iterator[tuple[int, Any]]:
+    """`json_text.values`, with an `Oddity` for a damaged line amid JSON Lines."""
+    starts = [line[:1] + line.rstrip()[-1:] for line in file.head.split("\n")[:2]]
+    if len(starts) < 2 or starts[0] != "{}" or not starts[1].startswith("{"):
+        yield from json_text.values(file)
+        return
+    value: Any = None
+    for number, line in enumerate(file.lines(), 1):
+        if not line.strip():
+            continue
+        place = f"{file.name}, line {number}"
+        try:
+            value = json.loads(line)
+        except json.JSONDecodeError as error:
+            value = Oddity(place, "are damaged", Fate.LOST, json_text.cause(error))
+        except (ValueError, RecursionError):
+            value = Oddity(place, "are damaged", Fate.LOST, "the JSON is nested too deeply")
+        yield number, value
+    if isinstance(value, Oddity):
+        raise InputError(f"{value.place}: {value.detail}")
+
+
 def _records(value: Any, signs: frozenset[str], depth: int = 0) -> Iterator[dict[str, Any] | None]:
     """Yields the objects in `value` that are articles, and None for others in a list of them."""
     if isinstance(value, dict):
         value = next((value[x] for x in _WRAPPERS if isinstance(value.get(x), dict)), value)
+    if isinstance(value, dict) and not depth:
+        value = _listed(value, signs)
     if isinstance(value, dict) and _is_article(value, signs):
         yield value
     elif isinstance(value, dict) and depth < _MAX_DEPTH and not foreign.describe_json(value):
@@ -99,6 +128,18 @@ def _records(value: Any, signs: frozenset[str], depth: int = 0) -> Iterator[dict
             yield from [*_records(item, signs, depth + 1)] or [None]
     elif not depth:
         yield None
+
+
+def _listed(value: dict[str, Any], signs: frozenset[str]) -> Any:
+    """As a list, an object of articles by their ids, or of columns as pandas writes them."""
+    if len(value) < 2 or not all(isinstance(inner, dict) for inner in value.values()):
+        return value
+    if all(_is_article(inner, signs) for inner in value.values()):
+        return [{"id": key} | inner for key, inner in value.items()]
+    rows = next(iter(value.values())).keys()
+    if _is_article(value, signs) and all(inner.keys() == rows for inner in value.values()):
+        return [{name: column[row] for name, column in value.items()} for row in rows]
+    return value
 
 
 def _is_article(value: dict[str, Any], signs: frozenset[str]) -> bool:
@@ -164,7 +205,7 @@ def _names(
 def _text(value: Any, between: str = "; ", is_one: bool = False, depth: int = 0) -> str:
     """A JSON value as text. A list is joined, or gives its first item; an object gives its name."""
     if isinstance(value, dict) and depth < _MAX_DEPTH:
-        if names := [x for key in ("family", "last", "given", "first") if (x := value.get(key))]:
+        if names := [x for key in _NAME_PARTS if (x := value.get(key))]:
             particle = _text(value.get("non-dropping-particle"), depth=_MAX_DEPTH)
             return f"{particle} {_text(names, ', ', depth=depth + 1)}".strip()
         return _text(next(filter(None, map(value.get, _INNER)), None), between, True, depth + 1)

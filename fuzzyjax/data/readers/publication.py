@@ -42,7 +42,7 @@ _REMEDIES = {
     ICITE: "In iCite, include the column references.",
 }
 
-_YEAR = re.compile(r"\b\d{4}\b", re.A)
+_YEAR = re.compile(r"\b\d{4}(?=\b|(?:[01]\d[0-3]\d|[a-z])\b)", re.A)
 # A spreadsheet may have grouped the thousands, or written a whole number as a fraction.
 _GROUPED = re.compile(r"\d{1,3}(?:[,.' ]\d{3})+", re.A)
 _FRACTION = re.compile(r"\d{1,15}(?:[.,]\d+)?(?:E\+?0?\d)?", re.A | re.I)
@@ -50,6 +50,7 @@ _MAX_COUNT_DIGITS = 9
 _EID = re.compile(r"2-s2\.0-\d+")
 _ACCESSION_NUMBER = re.compile(r"WOS:\w{15}")
 _INITIALS = re.compile(r"(?:^| )(?:[A-Z]\.?-?){1,3}(?: |$)")
+_QUOTED_ITEM = re.compile(r"""'([^']*+)'|"([^"]*+)\"""")
 _FIRST_PAGE = re.compile(r"[^-\u2013]*")
 # "Li X., Wu Y." is a list, and "Li, X." is not.
 _AFTER_INITIALS = re.compile(r"(?<=\.), (?![JS]r\.|II)(?=[^\s,.]{2})")
@@ -122,8 +123,8 @@ def make(
         "year": year[0] if year else "",
         "doi": next(iter(find_dois(fields.get("doi", ""))), ""),
         "page": _FIRST_PAGE.findall(fields.get("page", ""))[0],
-        "authors": _authors(fields.get("authors", ""), database),
-        "keywords": _keywords(fields.get("keywords", ""), database),
+        "authors": _authors(_unquoted(fields.get("authors", "")), database),
+        "keywords": _keywords(_unquoted(fields.get("keywords", "")), database),
         "pmid": (whole_number(fields.get("pmid", "")) or "").lstrip("0"),
         "cited_by": _count(fields.get("cited_by", "")),
         "num_references": _count(fields.get("num_references", "")),
@@ -166,6 +167,13 @@ def _count(text: str) -> str:
 
 def _joined(items: Iterable[str]) -> str:
     return "; ".join(dict.fromkeys(filter(None, map(str.strip, items))))
+
+
+def _unquoted(text: str) -> str:
+    """A list as Python writes it into a cell, ['a', 'b'], with ";" after each item."""
+    if text != "[]" and not (text.startswith(("['", '["')) and text.endswith("]")):
+        return text
+    return "".join(f"{one or other};" for one, other in _QUOTED_ITEM.findall(text))
 
 
 def _keywords(text: str, database: str) -> str:

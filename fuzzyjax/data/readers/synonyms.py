@@ -100,6 +100,7 @@ _WORDS = {
         journal="secondarytitle journalsecondarytitle booktitle",
         addresses="authoraddress",
     ),
+    "rispy": row(authors="firstauthors", journal="alternatetitle3"),
     "Covidence and Rayyan": row(key="covidence", year="publishedyear"),
     "Publish or Perish": row(link="articleurl"),
     "EBSCO, Embase and ProQuest": row(

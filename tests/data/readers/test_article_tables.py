@@ -109,6 +109,7 @@ def test_a_missed_column_is_shown_and_can_be_named(write):
         ("still to be screened", 12, "headings or comments: 1 (line 4)"),
         ("Total,,,,22", 12, "hold totals: 1 (line 4)"),
         (",,Merrow A,,", 13, "have no title: 1 (line 4)"),
+        ('"Never closed,2001,Far F,10.5555/x,3', 13, "title = title"),
         ("Short,2001", 13, "fewer cells than the header: 1 (line 4)"),
         ("Moss, slate,2001,Far F,10.5555/x,3", 12, "more cells than the header: 1 (line 4)"),
     ],

@@ -160,6 +160,11 @@ def test_a_damaged_record_in_the_middle_is_named(name, whole, odd, write):
     assert graph.num_nodes == (3 if name == "BibTeX" else 4)
 
 
+def test_a_damaged_line_of_json_lines_is_named(write):
+    with pytest.warns(ClusteringWarning, match=r"set aside that are damaged: 1 \(line 3\)"):
+        assert load(write(LIBRARIES["JSON Lines"].replace("2017,", "2017"))).num_nodes == 3
+
+
 def test_keywords_on_further_lines_stay_apart(link):
     text = "TY  - JOUR\nTI  - Moss\nKW  - Humans\nER\nMotor Learning\nPY  - 2020\nER  - \n"
     assert link(text).articles["keywords"].to_pylist() == ["Humans; ER; Motor Learning"]
