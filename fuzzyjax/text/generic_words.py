@@ -23,16 +23,15 @@ _VERBS_OF_TITLES = """
 _WORDS_OF_ANY_ARTICLE = """
     abstract advance advanced advancement agenda analysis application approach area article aspect
     assessment author basis better case challenge change characteristic characterization comparative
-    comparison concept conceptual consideration context contribution current determinant
-    determination development direction discussion effect effective efficient emerging empirical
+    comparison concept conceptual consideration context contribution current decade determinant
+    determination development direction discussion effect effective efficient emerging empirical era
     evaluation evidence example experiment experimental exploratory factor finding framework future
     general good high higher impact implementation implication importance improved improvement
-    influence insight introduction investigation issue key large lesson level like literature low
-    main method methodology multiple need non note number opportunity outcome overview paper past
-    perspective potential practical preliminary problem progress prospect publication relation
-    relationship report research result review role scheme significant specific simple solution
-    status strategy study survey systematic technique theme theoretical topic trend view way year
-    decade
+    influence insight introduction investigation issue key large lesson level like low main method
+    methodology multiple need non note number opportunity outcome overview paper past perspective
+    potential practical preliminary problem progress prospect publication recommendation relation
+    relationship report research result role scheme significant simple solution specific status
+    strategy study survey technique theme theoretical topic trend view way year
 """
 _WORDS_OF_INDEXES = """
     adult aged animal female male middle people person young
@@ -41,9 +40,11 @@ _WORDS_OF_INDEXES = """
 # Their plurals have other stems.
 _PLURALS = "analyses approaches bases criteria researches"
 _VAGUE_WORDS = """
-    activity behavior behaviour control data design environment feature field function human
-    information management mechanism model network performance practice process property quality set
-    state structure system technology theory time tool type value work
+    action activity age behavior behaviour content control country data design device disease
+    disorder environment feature field function human information literature management measure
+    mechanism model network performance practice process product program property quality review
+    service set state structure support system systematic task technology theory time tool type
+    value work
 """
 
 # No term has one of these.

@@ -14,17 +14,22 @@ from fuzzyjax.text import words
 from fuzzyjax.text.generic_words import GENERIC_STEMS, VAGUE_STEMS
 
 # What a use in the title, the keywords and the abstract says about an article's topic.
-_FIELD_WEIGHTS = (0.6, 0.2, 0.2)
-# A word is the search's own if this share of the articles use it in most clusters.
-_SEARCH_SHARE = 0.25
+_FIELD_WEIGHTS = (0.7, 0.15, 0.15)
+# A word is the search's own if this share of the titles or keywords have it, in this share of the
+# clusters and at least three.
+_SEARCH_SHARE, _SEARCH_CLUSTERS = 0.15, 0.45
 # A noun ends its phrase at least this often. A word that never does keeps this part of its worth.
 _NOUN_FINALITY, _ADJECTIVE_WORTH = 0.4, 0.1
 # A phrase is a fragment, and loses worth, if a smaller share of its uses is outside a longer one.
 _WHOLE = 0.5
 # A phrase says more than a word, and a keyword is known to be whole.
-_PHRASE_WORTH, _KEYWORD_WORTH = 1.8, 1.4
+_PHRASE_WORTH, _KEYWORD_WORTH = 1.7, 1.3
 # An acronym stands for its words if it is used this many times as often.
 _USUAL_ACRONYM = 6
+# A term that ends in an adjective, a participle or a scrap such as the in2 of a unit keeps this
+# part of its worth, unless it is a keyword of several words.
+_NO_NOUN = re.compile(r"\w{3,}(?:[^e]ed|[^ip]ly|[cnt]al|ic|ous|ive|[ai]ble)|\w\w|[a-z]{2}\d")
+_NO_NOUN_WORTH = 0.3
 _NUMBER = re.compile(r"\d*(st|nd|rd|th)?")
 
 
@@ -34,6 +39,7 @@ class Candidates:
     Attributes:
       evidence: Articles x terms, from 0 to 1, by the fields that use the term.
       has_text: For each article, whether it has any word.
+      is_word: For each term, whether it is a single word.
       worth: For each term, how well it would do as a name, whatever the cluster. 0 rules it out.
     """
 
@@ -51,6 +57,9 @@ class Candidates:
         self.worth = _worth(found, _search_stems(tokens, members))[self._written_as]
         for term in np.flatnonzero(np.isin(self._keys, np.array(replacements, np.uint64))).tolist():
             self.worth[term] = _PHRASE_WORTH * _KEYWORD_WORTH * bool(self._given_text(term))
+        self.is_word = (
+            found.sums(tokens.each(map(len, tokens.stems), np.int16))[self._written_as] < 2
+        )
         self.evidence = _evidence(found, terms, (members.shape[0], len(self._keys)))
         self.has_text = np.bincount(tokens.articles, ~tokens.is_mark) > 0
         self.stems, self.spelled = functools.cache(self._stems), functools.cache(self._spelled)
@@ -81,12 +90,14 @@ def _aliases(found: Phrases, given: dict[int, int]) -> dict[int, int]:
 
 
 def _search_stems(tokens: Tokens, members: csr_array) -> frozenset[str]:
-    """Returns the stems that are common in most clusters, and in at least three."""
+    """Returns the stems that are common in many clusters, as those of the search itself are."""
     uses, distinct = tokens.stem_uses()
     sizes = members.T @ (np.bincount(tokens.articles, tokens.is_word) > 0)
     shares = sparse_rows.divided(csr_array(members.T @ uses), sizes)
     clusters = np.bincount(shares.indices[shares.data >= _SEARCH_SHARE], minlength=len(distinct))
-    return frozenset(distinct[2 * clusters > max(int(np.count_nonzero(sizes)), 4)])
+    found = distinct[clusters >= max(_SEARCH_CLUSTERS * int(np.count_nonzero(sizes)), 3)]
+    # "Multicriteria" is the search's too, if "multi" and "criteria" are.
+    return frozenset(first + second for first in found for second in ("", *found))
 
 
 def _worth(found: Phrases, search_stems: frozenset[str]) -> np.ndarray:
@@ -94,8 +105,9 @@ def _worth(found: Phrases, search_stems: frozenset[str]) -> np.ndarray:
     tokens, empty = found.tokens, GENERIC_STEMS | search_stems
     by_word = (max(_topicality(stem, empty) for stem in word) for word in tokens.stems)
     topical = found.sums(tokens.each(by_word, float) * tokens.is_word)
-    is_keyword = found.keyword_uses > 1
-    is_phrase = (topical > 1) | (is_keyword & (found.sums(~tokens.is_mark) > 1))
+    is_keyword, is_one_word = found.keyword_uses > 1, found.sums(~tokens.is_mark) == 1
+    is_phrase = (topical > 1) | (is_keyword & ~is_one_word)
+    ends_badly = found.at_end(tokens.each(map(bool, map(_NO_NOUN.fullmatch, tokens.words)), bool))
     # Chinese and Japanese string nouns together, so there a noun need not end its phrase.
     is_unspaced = found.sums(tokens.each(map(words.is_unspaced, tokens.words), bool)) > 0
     return (
@@ -104,6 +116,7 @@ def _worth(found: Phrases, search_stems: frozenset[str]) -> np.ndarray:
         * (found.wholeness / _WHOLE).clip(0, 1)
         * np.where(is_phrase, _PHRASE_WORTH, 1)
         * np.where(is_keyword, _KEYWORD_WORTH, 1)
+        * np.where(ends_badly & ~is_unspaced & (is_one_word | ~is_keyword), _NO_NOUN_WORTH, 1)
     )
 
 

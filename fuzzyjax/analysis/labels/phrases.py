@@ -66,6 +66,11 @@ class Phrases:
         places = np.arange(_MAX_WORDS)[:, None]
         return (values.take(starts + places, mode="clip") * (places < lengths)).sum(axis=0)
 
+    def at_end(self, values: np.ndarray) -> np.ndarray:
+        """Returns for each phrase the one of `values` that belongs to its last token."""
+        first = self._offsets[:-1]
+        return values[self.uses.starts[first] + self.uses.lengths[first] - 1]
+
     def form(self, phrase: int) -> tuple[str, ...]:
         """Returns the phrase's words in lower case, as its first use has them."""
         first = self._offsets[phrase]

@@ -15,15 +15,17 @@ _CANDIDATES = 40
 # A term sets a cluster apart if it is this many times as common there as among its siblings. Past
 # the second number, only being common counts.
 _LEAST_LIFT, _FULL_LIFT = 1.5, 15
+# A single word is vague unless it is nearly the cluster's own, so its lift is divided by this.
+_WORD_DISCOUNT = 1.45
 # A term is common in a cluster if this share of its articles use it.
 _COMMON_SHARE = 0.1
 # A term with less than this part of the first one's score is too weak for the label.
-_LEAST_SCORE = 0.08
+_LEAST_SCORE = 0.05
 # Words that begin with this many equal letters count as one, such as cerebellum and cerebellar.
 # So do a word of at least the second length and one that begins with it: robot and robotic.
 _ROOT_LENGTH, _SHORTEST_ROOT = 7, 4
 # A phrase replaces a word in it if it is this common, as a part of how common the word is.
-_PHRASE_SHARE = 0.45
+_PHRASE_SHARE = 0.4
 
 
 class Terms(NamedTuple):
@@ -84,9 +86,8 @@ def _rankings(candidates: Candidates, weights: csr_array, families: np.ndarray) 
     clusters, terms = sparse_rows.entry_rows(p), p.indices
     users = _entries(csr_array(members.T @ candidates.evidence.sign()), clusters, terms)
     is_distinctive = (users > 1) & (p.data >= _LEAST_LIFT * q)
-    scores = (
-        is_distinctive * candidates.worth[terms] * p.data * np.log((p.data / q).clip(1, _FULL_LIFT))
-    )
+    lifts = p.data / q / np.where(candidates.is_word[terms], _WORD_DISCOUNT, 1)
+    scores = is_distinctive * candidates.worth[terms] * p.data * np.log(lifts.clip(1, _FULL_LIFT))
     is_common = users >= _COMMON_SHARE * members.sum(axis=0)[clusters]
     rankings = []
     for start, stop in itertools.pairwise(p.indptr):

@@ -47,9 +47,9 @@ class Tokens:
         self.stems = [stems([word]) for word in self.words]
         self.codes = codes.astype(np.int32)[written]
         self.fields, self.articles = np.divmod(texts, len(fields[0]))
-        is_stop_word = languages.identify(self._uses(), self.words).is_stop_word[self.codes]
+        is_stop_word = languages.identify(self._uses(slice(None)), self.words).is_stop_word
         is_term = self.each((x not in PHRASE_BREAKS and words.is_term(x) for x in self.words), bool)
-        self.is_word = is_term & ~is_stop_word
+        self.is_word = is_term & ~is_stop_word[self.codes]
         self.is_mark = self.each((not x[0].isalnum() for x in self.words), bool)
         self.spelling_codes = np.where(self._shows_spelling(texts, written), written, -1)
 
@@ -58,16 +58,18 @@ class Tokens:
         return np.fromiter(values, dtype, len(self.words))[self.codes]
 
     def stem_uses(self) -> tuple[csr_array, np.ndarray]:
-        """Returns articles x stems, with a 1 where the article has the stem; and the stems."""
+        """Returns articles x stems, with a 1 where the title or a keyword has it; and the stems."""
         lists = [[*x, "".join(x)] if len(x) > 1 else x for x in self.stems]
         columns, distinct = pd.factorize(np.array([x for word in lists for x in word], object))
         offsets = np.cumsum([0, *map(len, lists)])
         of_words = csr_array((np.ones(len(columns), np.float32), columns, offsets))
-        return (self._uses() @ of_words).sign(), distinct
+        return (self._uses(self.fields != ABSTRACT) @ of_words).sign(), distinct
 
-    def _uses(self) -> csr_array:
-        """Returns how often each article has each of `words`."""
-        return csr_array((np.ones(len(self.codes), np.float32), (self.articles, self.codes)))
+    def _uses(self, tokens: np.ndarray | slice) -> csr_array:
+        """Returns how often each article has each of `words`, among these tokens."""
+        places = (self.articles[tokens], self.codes[tokens])
+        shape = (self.articles[-1] + 1, len(self.words))
+        return csr_array((np.ones(len(places[0]), np.float32), places), shape)
 
     def _shows_spelling(self, texts: np.ndarray, written: np.ndarray) -> np.ndarray:
         """Returns for each token whether its capitals, or its lack of them, belong to the word.
