@@ -61,6 +61,20 @@ class Result(Clustering):
             {"cluster": int, "stability": float}
         )
 
+    def explain(self, article: Any) -> "pd.DataFrame":
+        """Why the article with this id or DOI has each membership, the strongest first.
+
+        The columns are `cluster` (from 1), `label`, `membership`, and three of lists: the article's
+        own `terms` that speak for the cluster, the ids of the `neighbours` that pull it there, and
+        their `relations` to it, such as "cites" or "shares references".
+
+        Raises:
+          InputError: If there is no such article, or it is in no cluster.
+        """
+        from fuzzyjax.analysis import explaining
+
+        return explaining.explanation(self, article)
+
     def profile_frame(self) -> "pd.DataFrame":
         """The columns of profiles.csv: each journal's, author's and other name's clusters."""
         from fuzzyjax.analysis import profiles

@@ -26,6 +26,12 @@ BLOCK_ENTRIES = 1 << 20
 MAX_WIDE_CLUSTERS = 1_000
 MAX_WIDE_CELLS = 1 << 30
 
+# Memberships are flat if the median row's strongest is less than this above 1/C.
+_FLAT_LEAD = 0.1
+# A lead below this is rounding error, which is not worth magnifying.
+_NO_LEAD = 1e-14
+_LEAD_SAMPLE_ENTRIES = 200_000
+
 _Result = TypeVar("_Result", bound="Clustering")
 
 
@@ -210,6 +216,19 @@ def memberships_of(result: Clustering, rows: slice | np.ndarray) -> csr_array:
     is_rounded, x = x.dtype != np.float64, x.astype(np.float64)
     x.eliminate_zeros()
     return sparse_rows.normalised(x) if is_rounded else x
+
+
+def median_lead(result: Clustering) -> float:
+    """How far the strongest membership of the median placed article is above 1/C."""
+    step = result.stored_memberships.size // _LEAD_SAMPLE_ENTRIES + 1
+    x = memberships_of(result, np.flatnonzero(result.placed)[::step])
+    return float(np.median(x.max(axis=1).data)) - 1 / result.num_clusters if x.nnz else 0.0
+
+
+def magnification(result: Clustering) -> float:
+    """The factor on the memberships' distances from 1/C that shows them. It is 1 unless flat."""
+    lead = median_lead(result)
+    return (1 - 1 / result.num_clusters) / lead if _NO_LEAD < lead < _FLAT_LEAD else 1.0
 
 
 def dense_rows(result: Clustering, rows: slice) -> np.ndarray:

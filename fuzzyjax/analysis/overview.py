@@ -3,24 +3,19 @@
 import concurrent.futures
 import dataclasses
 import functools
-import weakref
 from typing import NamedTuple
 
 import numpy as np
 
-from fuzzyjax.analysis.clustering import Clustering, Level, levels_of, memberships_of
+from fuzzyjax.analysis.caching import per_result
+from fuzzyjax.analysis.clustering import Clustering, Level, levels_of, magnification
 from fuzzyjax.analysis.labelling import Label, label_levels
+from fuzzyjax.analysis.roles import roles
 from fuzzyjax.analysis.tally import Tally, tally
 
 # Hennig's (2007) readings of the mean best Jaccard index: at most the first, a cluster has
 # dissolved; from the second, it is stable.
 UNSTABLE, SOLID = 0.5, 0.75
-
-# Memberships are flat if the median row's strongest is less than this above 1/C.
-_FLAT_LEAD = 0.1
-# A lead below this is rounding error, which is not worth magnifying.
-_NO_LEAD = 1e-14
-_LEAD_SAMPLE_ENTRIES = 200_000
 
 
 class Cluster(NamedTuple):
@@ -68,32 +63,21 @@ class Overview:
     gain: float
 
 
-_known: weakref.WeakKeyDictionary[Clustering, Overview] = weakref.WeakKeyDictionary()
-
-
+@per_result
 def overview(result: Clustering) -> Overview:
-    """The overview of `result`, which is kept for as long as the result is."""
-    if result not in _known:
-        lead = median_lead(result)
-        gain = (1 - 1 / result.num_clusters) / lead if _NO_LEAD < lead < _FLAT_LEAD else 1.0
-        count = functools.partial(tally, result, gain=gain)
-        with concurrent.futures.ThreadPoolExecutor() as pool:
-            tallies = list(pool.map(count, range(len(levels_of(result)))))
-        views = map(_level_view, levels_of(result), tallies, label_levels(result, tallies, gain))
-        _known[result] = Overview(list(views), gain)
-    return _known[result]
+    """The overview of `result`."""
+    gain = magnification(result)
+    roles(result)  # Every level needs them, so they are found once, here.
+    count = functools.partial(tally, result, gain=gain)
+    with concurrent.futures.ThreadPoolExecutor() as pool:
+        tallies = list(pool.map(count, range(len(levels_of(result)))))
+    views = map(_level_view, levels_of(result), tallies, label_levels(result, tallies, gain))
+    return Overview(list(views), gain)
 
 
 def labels_by_level(result: Clustering) -> list[list[str]]:
     """The label of every cluster, for each level from the coarsest."""
     return [[cluster.label.text for cluster in view.clusters] for view in overview(result).levels]
-
-
-def median_lead(result: Clustering) -> float:
-    """How far the strongest membership of the median placed article is above 1/C."""
-    step = result.stored_memberships.size // _LEAD_SAMPLE_ENTRIES + 1
-    x = memberships_of(result, np.flatnonzero(result.placed)[::step])
-    return float(np.median(x.max(axis=1).data)) - 1 / result.num_clusters if x.nnz else 0.0
 
 
 def _level_view(known: Level, sums: Tally, labels: list[Label]) -> LevelView:

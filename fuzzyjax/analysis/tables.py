@@ -10,10 +10,10 @@ import pyarrow as pa
 import pyarrow.compute as pc
 from scipy.sparse import csr_array
 
-from fuzzyjax.analysis.clustering import Clustering, blocks, is_wide, memberships_of
+from fuzzyjax.analysis.clustering import Clustering, blocks, is_wide, median_lead, memberships_of
 from fuzzyjax.analysis.impact import normalised_citations
 from fuzzyjax.analysis.lookup import DOI, dois, names, text_column, texts
-from fuzzyjax.analysis.overview import labels_by_level, median_lead, overview
+from fuzzyjax.analysis.overview import labels_by_level, overview
 from fuzzyjax.analysis.trends import Trends, trends
 from fuzzyjax.memberships import sparse_rows
 

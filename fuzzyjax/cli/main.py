@@ -21,6 +21,7 @@ _COMMANDS = {
     "inspect": "show what was read, matched and dropped",
     "prepare": "turn input of any size into a memory-mapped graph",
     "place": "add new articles to the clusters of a result",
+    "explain": "say why an article has each membership",
     "certify": "say how good a result is",
     "report": "write a result's files again, with your own labels or a thesaurus",
     "edit": "merge and split the clusters of a result",
