@@ -14,6 +14,7 @@ from fuzzyjax.analysis.labels.candidates import Candidates
 from fuzzyjax.analysis.labels.terms import Terms, distinctive_terms
 from fuzzyjax.analysis.labels.tokens import Tokens
 from fuzzyjax.analysis.lookup import names, shorten
+from fuzzyjax.analysis.roles import roles
 from fuzzyjax.analysis.tally import Tally, sample
 from fuzzyjax.graph.graph import Graph
 from fuzzyjax.memberships import sparse_rows
@@ -23,6 +24,8 @@ _TEXT_SAMPLE = 15_000
 _TEXTS_PER_CLUSTER = 40
 # The characters that are read of a title or of keywords, of an abstract, and of all abstracts.
 _MAX_CHARACTERS, _MAX_ABSTRACT, _ALL_ABSTRACTS = 400, 1_500, 2_000_000
+# An article counts by its typicality, and even an outlier a little.
+_LEAST_TYPICALITY = 0.1
 _NUM_TERMS = 10
 _TERMS_IN_LABEL = 3
 _TAG_LENGTH = 40
@@ -96,8 +99,11 @@ def _terms(result: Clustering, tallies: list[Tally], gain: float) -> Iterator[li
     members = sparse_rows.indicator(finest.strongest[rows], len(finest.sizes))
     candidates = Candidates(Tokens(_fields(result.graph, rows)), members, thesaurus.of(result))
     x = memberships_of(result, rows)
+    typicality = roles(result).typicality[rows].clip(_LEAST_TYPICALITY)
     for level, known in enumerate(levels_of(result)):
-        weights = sparse_rows.stretch(summed(result, x, level), gain)
+        # Squares let an article's strongest cluster decide, so that a neighbour's terms stay out.
+        weights = sparse_rows.stretch(summed(result, x, level), gain).power(2)
+        weights.data *= sparse_rows.per_entry(weights, typicality / typicality.mean())
         families = np.zeros(weights.shape[1], int) if known.parents is None else known.parents
         yield distinctive_terms(candidates, weights, families, _NUM_TERMS)
 

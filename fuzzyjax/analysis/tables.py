@@ -10,6 +10,7 @@ import pyarrow as pa
 import pyarrow.compute as pc
 from scipy.sparse import csr_array
 
+from fuzzyjax.analysis import roles
 from fuzzyjax.analysis.clustering import Clustering, blocks, is_wide, median_lead, memberships_of
 from fuzzyjax.analysis.impact import normalised_citations
 from fuzzyjax.analysis.lookup import DOI, dois, names, text_column, texts
@@ -18,6 +19,8 @@ from fuzzyjax.analysis.trends import Trends, trends
 from fuzzyjax.memberships import sparse_rows
 
 _LEAST_DECIMALS = 8
+# Typicality and the bridge score are kept in float32.
+_SCORE_DECIMALS = 6
 # Closer to uniform than this, memberships are written unrounded.
 _LEAST_ROUNDED_LEAD = 1e-7
 _IDS_TRIED_AS_DOIS = 100
@@ -154,6 +157,11 @@ def _article_table(result: Clustering, rows: slice, x: csr_array, digits: int | 
         is_doi = pc.match_substring_regex(columns["id"], f"^{DOI}$")
         columns["doi"] = pc.if_else(is_doi, columns["id"], None)
     columns |= _known_columns(articles, "doi", "authors", "journal", "cited_by")
+    found = roles.roles(result)
+    for name in ("typicality", "bridge_score"):
+        values = getattr(found, name)[rows].astype(np.float64)
+        columns[name] = _rounded(values, digits and _SCORE_DECIMALS, unplaced)
+    columns["role"] = _coded(found.role[rows], roles.NAMES)
     if (scores := normalised_citations(result)) is not None:
         columns["normalised_citations"] = _rounded(scores[rows], digits, np.isnan(scores[rows]))
     return pa.table(columns)

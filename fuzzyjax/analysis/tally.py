@@ -8,6 +8,7 @@ from scipy.sparse import csr_array, diags_array
 
 from fuzzyjax.analysis.clustering import Clustering, blocks, level_widths, memberships_of, summed
 from fuzzyjax.analysis.lookup import connections
+from fuzzyjax.analysis.roles import BRIDGE, OUTLIER, roles
 from fuzzyjax.analysis.running import Ranking, SparseSum
 from fuzzyjax.graph.graph import Graph
 from fuzzyjax.memberships import sparse_rows
@@ -28,8 +29,8 @@ class Tally(NamedTuple):
       fuzzy_sizes: For each cluster, the sum of its memberships.
       central: For each cluster, the rows of its most central articles.
       overlap: C x C; row k is the mean membership of the articles that are strongest in k.
-      bridges: The rows of the articles whose links best join two clusters, the best first.
-      num_shared: How many articles their links share between clusters.
+      bridges: The rows of the best shared articles: bridges before others, and by bridge score.
+      num_shared: How many articles are shared between clusters, not counting outliers.
       years: The sum of the memberships in each cluster (columns) by year (index).
       dated_squares: For each cluster, the sum of the squared memberships of articles with a year.
     """
@@ -65,13 +66,14 @@ def tally(result: Clustering, level: int, gain: float) -> Tally:
         strongest[block], placed = top.first, top.first >= 0
         sizes += np.bincount(top.first[placed], minlength=width)
         overlap.add(sparse_rows.sum_by(top.first, width, x))
-        # One link says little, so both rankings weigh a membership by the links behind it.
-        support = np.log1p(connections(graph, block))
-        if result.placed_by_text is not None:
-            support[result.placed_by_text[block]] = 0
-        central.add(rows[placed], top.first[placed], (top.first_share * support)[placed])
-        shared = placed & (support > 0) & (top.second_share >= SHARED_RATIO * top.first_share)
-        bridges.add(rows[shared], np.zeros(shared.sum(), int), (top.second_share * support)[shared])
+        typicality, bridge_score, role = (values[block] for values in roles(result))
+        support = _support(result, block)
+        centrality = top.first_share * typicality * support
+        central.add(rows[placed], top.first[placed], centrality[placed])
+        shared = placed & (top.second_share >= SHARED_RATIO * top.first_share)
+        shared &= (support > 0) & (role != OUTLIER)
+        ranks = bridge_score + (role == BRIDGE)  # A score is below 1.
+        bridges.add(rows[shared], np.zeros(shared.sum(), int), ranks[shared])
         num_shared += int(shared.sum())
     year_sums = by_year.total().toarray()
     return Tally(
@@ -104,6 +106,17 @@ def sample(strongest: np.ndarray, limit: int, least: int = 0) -> np.ndarray:
     rng = np.random.default_rng(0)
     picks = [rng.choice(rows, n, replace=False) for rows, n in zip(groups, quotas, strict=True)]
     return np.sort(np.concatenate(picks))
+
+
+def _support(result: Clustering, rows: slice) -> np.ndarray:
+    """Returns how much stands behind each article's memberships.
+
+    Where links alone were clustered, one link says little, and a guess from the text nothing.
+    """
+    if result.graph.hybrid is not None:
+        return np.ones(rows.stop - rows.start)
+    support = np.log1p(connections(result.graph, rows))
+    return support if result.placed_by_text is None else support * ~result.placed_by_text[rows]
 
 
 def _years(graph: Graph) -> tuple[np.ndarray, np.ndarray]:

@@ -5,6 +5,7 @@ import pytest
 
 from fuzzyjax.analysis import clustering
 from fuzzyjax.analysis.overview import overview
+from fuzzyjax.analysis.roles import OUTLIER, roles
 from fuzzyjax.analysis.running import Ranking
 from fuzzyjax.analysis.tally import sample
 
@@ -18,8 +19,18 @@ def test_a_barely_linked_article_ranks_below_a_real_bridge(fields):
     assert tally(fields).bridges.tolist() == [36, 37]
 
 
+def test_an_outlier_is_marked_and_is_neither_shared_nor_a_bridge(make_fields):
+    result = make_fields()
+    roles(result).role[36] = OUTLIER
+    assert (tally(result).bridges.tolist(), tally(result).num_shared) == ([37], 1)
+    frame = result.to_frame()
+    assert frame["role"][[0, 36]].tolist() == ["core", "outlier"]
+    assert frame["typicality"][:38].tolist() == roles(result).typicality[:38].tolist()
+    assert frame.loc[38, ["role", "typicality", "bridge_score"]].isna().all()
+
+
 def test_central_articles_are_strong_and_well_linked(fields):
-    assert fields.cluster_frame()["central_ids"][0] == "W00 | W06 | W07 | W08 | W09"
+    assert fields.cluster_frame()["central_ids"][0] == "W07 | W08 | W09 | W10 | W11"
 
 
 @pytest.mark.parametrize("cells", [10, 1000])
@@ -56,7 +67,7 @@ def test_a_sample_is_bounded_even_and_misses_no_cluster(seed):
 
 
 def test_an_article_placed_by_its_text_is_no_bridge(nested):
-    assert [view.tally.bridges.tolist() for view in overview(nested).levels] == [[40, 41]] * 2
+    assert [{*view.tally.bridges} for view in overview(nested).levels] == [{40, 41}] * 2
     by_links = clustering.replace(nested, placed_by_text=None)
     assert 42 in tally(by_links).bridges
 

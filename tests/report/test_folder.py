@@ -25,7 +25,7 @@ def test_summary(fields, tmp_path):
     fields.save(tmp_path / "a" / "b", source={"inputs": [Path("edges.csv")]})
     summary = json.loads((tmp_path / "a" / "b" / "summary.json").read_text())
     expected = {
-        **{"format_version": 2, "nodes": 39, "edges": 212, "clusters": 3, "loss": 1.5},
+        **{"format_version": 3, "nodes": 39, "edges": 212, "clusters": 3, "loss": 1.5},
         **{"iterations": 2, "status": "converged", "seconds": 0.25, "unplaced": {"no links": 1}},
         **{"options": fields.options, "source": {"inputs": ["edges.csv"]}},
     }

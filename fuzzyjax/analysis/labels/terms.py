@@ -58,7 +58,7 @@ def distinctive_terms(
 
     Args:
       candidates: The articles' terms.
-      weights: The articles' memberships.
+      weights: How much each article counts for each cluster.
       families: For each cluster, its parent. It is compared with the others of that parent.
       count: The most terms for a cluster.
     """
@@ -79,8 +79,6 @@ def _rankings(candidates: Candidates, weights: csr_array, families: np.ndarray) 
     p is the mean evidence for the term in the cluster, and q that among its siblings.
     """
     weights = sparse_rows.select(weights, sparse_rows.per_entry(weights, candidates.has_text))
-    # Squares let an article's strongest cluster decide, so that a neighbour's terms stay out.
-    weights = weights.power(2)
     p, q = _shares(candidates.evidence, weights, families)
     members = sparse_rows.indicator(sparse_rows.leaders(weights).first, weights.shape[1])
     clusters, terms = sparse_rows.entry_rows(p), p.indices
