@@ -1,10 +1,12 @@
 """Finds the articles of an earlier result in a new input, and tells what has become of them."""
 
+import dataclasses
 from collections.abc import Iterator
-from typing import Any, NamedTuple
+from typing import NamedTuple
 
 import numpy as np
 import pandas as pd
+from scipy.sparse import csr_array
 
 from fuzzyjax.data.pipeline import sameness
 from fuzzyjax.data.pipeline.sameness import Fields, Record
@@ -22,6 +24,8 @@ _NAMED = 10
 _LEAST_KEPT_LINKS, _LEAST_LINKS, _SAMPLED_ARTICLES = 0.2, 40, 20_000
 # An article has drifted if another cluster's share of its links passes a half, and grew this much.
 _LEAST_DRIFT = 0.25
+# One link elsewhere says little, even if it is the only one.
+_LEAST_LINKS_ELSEWHERE, _SAMPLED_LINKS = 2, 1 << 20
 
 
 class Match(NamedTuple):
@@ -71,13 +75,15 @@ def drift_notes(earlier: Graph, labels: np.ndarray, graph: Graph, rows: np.ndarr
     kept = np.flatnonzero((rows >= 0) & (labels >= 0))
     earlier_labels, count = np.full(earlier.num_nodes, -1), int(labels.max()) + 1
     earlier_labels[rows[kept]] = labels[kept]
-    now = sparse_rows.leaders(_shares(graph, kept, labels, count))
-    moved = np.flatnonzero((now.first != labels[kept]) & (now.first_share > 0.5))
+    sums = _links_by_cluster(graph, kept, labels, count)
+    now = sparse_rows.leaders(sparse_rows.normalised(sums))
+    is_telling = sparse_rows.maxima(sums) >= _LEAST_LINKS_ELSEWHERE * _typical_weight(graph)
+    moved = np.flatnonzero((now.first != labels[kept]) & (now.first_share > 0.5) & is_telling)
     if not len(moved):
         return []
     moved = moved[np.argsort(rows[kept[moved]])]
-    before = _shares(earlier, rows[kept[moved]], earlier_labels, count)
-    share_before = before[np.arange(len(moved)), now.first[moved]]
+    before = _links_by_cluster(earlier, rows[kept[moved]], earlier_labels, count)
+    share_before = sparse_rows.normalised(before)[np.arange(len(moved)), now.first[moved]]
     moved = moved[(share_before <= 0.5) & (now.first_share[moved] - share_before >= _LEAST_DRIFT)]
     if not len(moved):
         return []
@@ -93,10 +99,19 @@ def drift_notes(earlier: Graph, labels: np.ndarray, graph: Graph, rows: np.ndarr
     ]
 
 
-def _shares(graph: Graph, rows: np.ndarray, labels: np.ndarray, count: int) -> Any:
-    """For each of the ascending `rows`, the share of its similarity that goes to each cluster."""
-    sums = Product(graph, rows)(sparse_rows.indicator(labels, count).astype(float))
-    return sparse_rows.normalised(sums)
+def _links_by_cluster(graph: Graph, rows: np.ndarray, labels: np.ndarray, count: int) -> csr_array:
+    """For each of the ascending `rows`, the weight of its links to each cluster.
+
+    In a hybrid graph only the links that authors made count, and not the likeness of words.
+    """
+    if graph.hybrid is not None:
+        graph = dataclasses.replace(graph, links=graph.hybrid.real_links, factor=None)
+    return Product(graph, rows)(sparse_rows.indicator(labels, count).astype(float))
+
+
+def _typical_weight(graph: Graph) -> float:
+    values = None if graph.hybrid else graph.links.values
+    return float(np.median(values[:_SAMPLED_LINKS])) if values is not None and len(values) else 1.0
 
 
 def _by_id(earlier: Graph, graph: Graph) -> np.ndarray:
@@ -166,11 +181,14 @@ def _fields(graph: Graph, rows: np.ndarray) -> Iterator[Fields]:
 
 def _check_links(earlier: Graph, graph: Graph, rows: np.ndarray) -> None:
     """Refuses bare numbers as ids if the links among them are no longer the same links."""
-    if not (earlier.similarity == graph.similarity == "citation" and str(graph.ids[0]).isdecimal()):
+    before, after = earlier.cites, graph.cites
+    if earlier.similarity == graph.similarity == "citation":
+        before, after = earlier.links, graph.links
+    if before is None or after is None or not str(graph.ids[0]).isdecimal():
         return
-    new = graph.links.rows(0, min(graph.num_nodes, _SAMPLED_ARTICLES)).tocoo()
+    new = after.rows(0, min(graph.num_nodes, _SAMPLED_ARTICLES)).tocoo()
     one, other = rows[new.row], rows[new.col]
-    old = earlier.links.rows(0, min(earlier.num_nodes, _SAMPLED_ARTICLES))
+    old = before.rows(0, min(earlier.num_nodes, _SAMPLED_ARTICLES))
     compared = (one >= 0) & (other >= 0) & (one < old.shape[0])
     possible = min(np.count_nonzero(compared), old[np.unique(one[compared])].nnz)
     if possible < _LEAST_LINKS:

@@ -2,6 +2,7 @@
 
 import collections
 import csv
+import functools
 import re
 import unicodedata
 from collections.abc import Callable, Sequence
@@ -51,7 +52,12 @@ class Layout(NamedTuple):
 
 def plain(name: object) -> str:
     """A column's name without letter case, accents, spaces and punctuation."""
-    return re.sub(r"[\W_]+", "", unicodedata.normalize("NFKD", str(name)[:_LONGEST_NAME]).lower())
+    return _plain(str(name)[:_LONGEST_NAME])
+
+
+@functools.lru_cache(maxsize=1 << 12)
+def _plain(name: str) -> str:
+    return re.sub(r"[\W_]+", "", unicodedata.normalize("NFKD", name).lower())
 
 
 def split(line: str, delimiter: str, keep_empty: bool = False) -> list[str]:

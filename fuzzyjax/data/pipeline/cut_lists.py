@@ -8,8 +8,8 @@ from fuzzyjax.data.readers.publication import OTHER, Publication
 # A limit shows as a spike: this many lists, and this share of all, end there, far more than just
 # below it, and next to none goes on.
 _LEAST_LISTS, _LEAST_SHARE, _LEAST_RISE, _MOST_LONGER = 8, 0.05, 4, 0.1
-# A user's own table may well give each article the same few references.
-_LEAST_LIMIT, _LEAST_LIMIT_IN_OWN_TABLES = 5, 10
+# Below this, only a longest list of half as many is taken for a limit.
+_LEAST_LIMIT = 10
 # A spreadsheet's cell holds 32,767 characters, and some programs stop just short of that.
 _FULL_CELL = range(32_750, 32_768)
 
@@ -32,8 +32,10 @@ class Lengths:
     def warnings(self) -> Iterator[str]:
         """Yields a warning for each file whose lists look cut."""
         for (name, database), lengths in sorted(self._lists.items()):
-            least = _LEAST_LIMIT_IN_OWN_TABLES if database == OTHER else _LEAST_LIMIT
-            for limit in (x for x in sorted(lengths) if _is_limit(x, least, lengths)):
+            # A user's own table may well give each article the same number of references.
+            if database == OTHER and len(lengths) == 1:
+                continue
+            for limit in (x for x in sorted(lengths) if _is_limit(x, lengths)):
                 yield (
                     f"{name or database}: {lengths[limit]:,} of {lengths.total():,} lists of "
                     f"references end at exactly {limit}, so they look cut at {limit}, and links "
@@ -46,10 +48,9 @@ class Lengths:
             )
 
 
-def _is_limit(length: int, least: int, lengths: collections.Counter[int]) -> bool:
-    """Below 10, only a round number is taken for a limit."""
+def _is_limit(length: int, lengths: collections.Counter[int]) -> bool:
     count, below = lengths[length], max(lengths[length - 1], lengths[length - 2])
-    if length < _LEAST_LIMIT_IN_OWN_TABLES and length != least:
+    if length < _LEAST_LIMIT and (length != _LEAST_LIMIT // 2 or length < max(lengths)):
         return False
     if count < max(_LEAST_LISTS, _LEAST_SHARE * lengths.total(), _LEAST_RISE * below):
         return False

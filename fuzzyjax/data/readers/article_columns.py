@@ -17,9 +17,6 @@ from fuzzyjax.errors import InputError
 # For each field, the positions of its columns, best first.
 Columns = dict[str, list[int]]
 
-_TAGS = synonyms.joined(
-    synonyms.PUBMED, synonyms.WOS, synonyms.RIS, synonyms.REFWORKS, synonyms.OVID
-)
 _TITLE_TAGS, _LEAST_TAGS = {"ti", "t1"}, 3
 _NEXT_FIELD = re.compile(r"[;,]\s*(?=\w+\s*=)")
 # "Title-题名" and "Title (English)" are known by either part, or by the first.
@@ -29,6 +26,7 @@ _ANY_YEAR = re.compile(r"(?<!\d)[12][ ,.\xa0]?\d{3}")
 _COUNT = re.compile(r"[\d ,.'\xa0]+(?:E\+?\d+)?", re.I)
 _MOST_COUNT_DIGITS = 5
 _SHARE = 0.8
+_LONGEST_NAME = 100
 # Beside one of these, the only column that looks like titles holds them, whatever its name.
 _OF_ARTICLES_ONLY = {"doi", "authors", "abstract", "journal", "year"}
 _NO_TITLE = "sour|journ|book|conf|seri|short|abbr|cit|target|publisher|job|note|comment|context"
@@ -66,7 +64,7 @@ def by_name(header: Sequence[str], wanted: Names, known: Names = synonyms.WORDS)
     found = _match(header, known)
     keys = {plain(name) for name in header}
     if known is synonyms.WORDS:
-        tagged = _match(header, _TAGS) if keys & _TITLE_TAGS else {}
+        tagged = _match(header, synonyms.TAGS) if keys & _TITLE_TAGS else {}
         for more in (tagged if len(tagged) >= _LEAST_TAGS else {}, _match(header, synonyms.VAGUE)):
             taken = {k for positions in found.values() for k in positions}
             free = {field: [k for k in ks if k not in taken] for field, ks in more.items()}
@@ -112,6 +110,12 @@ def find(
     return found
 
 
+def forms(name: str) -> list[str]:
+    """A column's name, and then the parts of it by which it may be known too."""
+    parts = _PARTS.split(name[:_LONGEST_NAME])
+    return [name, *parts] if len(parts) > 1 else [name]
+
+
 def account(name: str, header: Sequence[str], found: Columns, wanted: Names) -> Records:
     """What `inspect` says of the columns, and a warning for each that was named in vain."""
     fields = (field for field in synonyms.WORDS if field in found)
@@ -133,10 +137,11 @@ def _unheeded(name: str, header: Sequence[str], found: Columns, wanted: Names) -
 
 def _match(header: Sequence[str], known: Names) -> Columns:
     positions: dict[str, int] = {}
-    for forms in (lambda name: [name], _PARTS.split):
-        for position, name in enumerate(header):
-            for form in forms(name):
-                positions.setdefault(plain(form), position)
+    for position, name in enumerate(header):
+        positions.setdefault(plain(name), position)
+    for position, name in enumerate(header):
+        for form in forms(name)[1:]:
+            positions.setdefault(plain(form), position)
     found = {x: [positions[n] for n in names if n in positions] for x, names in known.items()}
     return {field: list(dict.fromkeys(ks)) for field, ks in found.items() if ks}
 

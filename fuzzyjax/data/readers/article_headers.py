@@ -42,6 +42,8 @@ _SIGNS = {
     publication.PUBMED: ("pmid journalbook", "pmid ti jt", "pmid ti dp"),
 }
 _MIN_WOS_FIELDS = 3
+_WORDS = {name for names in synonyms.NAMES.values() for name in names}
+_TAGS = {name for names in synonyms.TAGS.values() for name in names} - _WORDS
 _OWN_IDS = {publication.ICITE: "pmid", publication.PUBMED: "pmid"}
 _DATABASE_IDS = ("eid", "lensid", "publicationid")
 _CORE_FIELDS = {"title", "year", "authors", "journal", "abstract", "doi"}
@@ -120,8 +122,10 @@ def _readings(line: str, is_first: bool) -> Iterator[tuple[str, list[str]]]:
 
 def _score(names: Sequence[str], wanted: Names) -> int:
     """The number of cells that are known as the names of columns."""
-    known = max(len(_known_columns(names, wanted, x)) for x in (synonyms.WORDS, synonyms.WOS))
-    return known + 2 * edge_headers.names_both_ends(names)
+    keys = {layout.plain(part) for name in names for part in article_columns.forms(name)}
+    words = len(keys & _WORDS) + sum(layout.plain(x) in keys for xs in wanted.values() for x in xs)
+    tags = len(keys & _TAGS)
+    return words + (tags if tags > 1 else 0) + 2 * edge_headers.names_both_ends(names)
 
 
 def _is_all_words(names: Sequence[str]) -> bool:
@@ -134,10 +138,6 @@ def _lists_links(names: Sequence[str], sample: Sample) -> bool:
     ends = edge_headers.ends_by_name(names)
     cited = cells_of(sample, ends[1]) if ends and not edge_headers.names_both_ends(names) else []
     return not any(map(_LIST.search, cited)) and edge_headers.holds_links(names, sample)
-
-
-def _known_columns(names: Sequence[str], wanted: Names, known: Names) -> set[int]:
-    return {k for ks in article_columns.by_name(names, wanted, known).values() for k in ks}
 
 
 def _database(names: Sequence[str], sample: Sample) -> str:

@@ -147,10 +147,7 @@ def _is_article(value: dict[str, Any], signs: frozenset[str]) -> bool:
     holds_list = any(
         isinstance(value.get(x), list) for x in ("items", "papers", "articles", "nodes")
     )
-    return not (holds_list or signs.isdisjoint(map(_plain, value)))
-
-
-_plain = functools.lru_cache(maxsize=1 << 12)(plain)
+    return not (holds_list or signs.isdisjoint(map(plain, value)))
 
 
 def _flattened(record: dict[str, Any]) -> dict[str, Any]:
@@ -240,7 +237,7 @@ def _reference(cited: Any) -> str:
     if not isinstance(cited, dict):
         return parts.join(text=_text(cited))
     inner = cited["citedPaper"] if isinstance(cited.get("citedPaper"), dict) else cited
-    values = {_plain(key): x for key, x in _flattened(inner).items()}
+    values = {plain(key): x for key, x in _flattened(inner).items()}
     texts = {
         x: _text(values[x], is_one=True) for names in _PARTS.values() for x in names if x in values
     }

@@ -21,6 +21,8 @@ from fuzzyjax.errors import InputError
 
 # Up to this size on disk, every record is checked one by one, and abstracts are always kept.
 SMALL_INPUT = 16 << 20
+# Up to this size they are kept for the default similarity too.
+MAX_DEFAULT_ABSTRACTS = 1 << 30
 _FILES_PER_SCAN = 64
 _MERGE_ROUNDS = 16
 _MERGED = ("id", "mergeintoid")
@@ -70,12 +72,13 @@ def read(sources: Sequence[Source], workspace: Workspace) -> Iterator[Records]:
         )
     options, db = workspace.options, workspace.db
     _read_changes(changes, db)
-    is_small = sum(file.path.stat().st_size for file, _ in parts) <= SMALL_INPUT
-    uses_text = "text_model" in options or "text" in str(options.get("similarity")).lower()
-    if not (is_small or uses_text):
-        why = "the input is large and the similarity has no text"
+    size = sum(file.path.stat().st_size for file, _ in parts)
+    is_small = size <= SMALL_INPUT
+    keeps_abstracts = is_small or _uses_text(options, size)
+    if not keeps_abstracts:
+        why = "the input is large; to use them, give --similarity=hybrid"
         yield Records(notes=[f"abstracts were not kept, as {why}"])
-    scanner = Scanner(workspace, is_small or uses_text)
+    scanner = Scanner(workspace, keeps_abstracts)
     _scan(parts, scanner, is_small)
     yield from _check_parts([file for file, _ in parts], listed, scanner)
     if not sum(scanner.found.values()):
@@ -85,12 +88,19 @@ def read(sources: Sequence[Source], workspace: Workspace) -> Iterator[Records]:
     if (distinct := counts["records read"] - counts["duplicate records merged"]) < scanner.stated:
         fault = f"the query has {scanner.stated:,} works, but the saved pages hold {distinct:,}"
         yield Records(warnings=[f"{parts[0].file.name}: {fault}; `fuzzyjax fetch` saves them all"])
-    yield from _articles(is_small or uses_text, db)
+    yield from _articles(keeps_abstracts, db)
     yield from _references(db)
     if workspace.tracks_inputs:
         yield from _origins(scanner.files, db)
     for path in scanner.staged:
         path.unlink()
+
+
+def _uses_text(options: Options, size: int) -> bool:
+    """Whether the similarity will read abstracts, in an input of `size` bytes on disk."""
+    if "similarity" in options:
+        return bool(re.search("text|hybrid", str(options["similarity"]), re.I))
+    return "text_model" in options or ("cleaning" not in options and size <= MAX_DEFAULT_ABSTRACTS)
 
 
 def _scan(parts: list[Source], scanner: Scanner, is_small: bool) -> None:

@@ -358,3 +358,5 @@ BIBTEX = row(
     references="references refs cites",
     link="url link",
 )
+# For a table that is headed by tags.
+TAGS = joined(PUBMED, WOS, RIS, REFWORKS, OVID)

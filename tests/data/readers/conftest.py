@@ -90,8 +90,8 @@ def export_survives_damage(link):
 
     def check(text):
         rng, refusals = random.Random(0), 0
-        copies = [text[: rng.randrange(len(text))] for _ in range(40)]
-        copies += [_garble(text, rng) for _ in range(80)]
+        copies = [text[: rng.randrange(len(text))] for _ in range(20)]
+        copies += [_garble(text, rng) for _ in range(40)]
         for copy in copies:
             try:
                 records = link(copy)

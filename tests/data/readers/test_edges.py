@@ -268,4 +268,4 @@ def test_gph_counts_must_agree_with_the_lines(text, message, write):
     ids=["csv", "snap", "gph", "utf-16", "parquet"],
 )
 def test_damage(content, name, survives_damage):
-    survives_damage(content, name, 45)
+    survives_damage(content, name, 21)

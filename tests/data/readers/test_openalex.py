@@ -80,6 +80,12 @@ def large(monkeypatch):
     monkeypatch.setattr(openalex, "SMALL_INPUT", 0)
 
 
+def test_a_large_input_keeps_abstracts_if_the_similarity_reads_them(write, large):
+    path = write(lines([work(k, abstract_inverted_index=INDEX) for k in (1, 2)]))
+    assert "abstract" in load(path).articles
+    assert "abstract" not in load(path, similarity="citation").articles
+
+
 @pytest.mark.parametrize("layout", LAYOUTS)
 def test_layouts(layout, write, pairs):
     graph = load(write(LAYOUTS[layout]))
