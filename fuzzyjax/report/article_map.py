@@ -7,6 +7,7 @@ import numpy as np
 from fuzzyjax.analysis.clustering import Clustering, memberships_of, summed
 from fuzzyjax.analysis.lookup import connections, texts
 from fuzzyjax.analysis.overview import overview
+from fuzzyjax.analysis.roles import OUTLIER, roles
 from fuzzyjax.analysis.tally import sample
 from fuzzyjax.graph.graph import Graph
 from fuzzyjax.memberships import sparse_rows
@@ -68,7 +69,7 @@ def article_map(result: Clustering) -> ArticleMap:
         positions=positions,
         radii=radii,
         colours=colours.blend(shares[0]),
-        is_outlier=np.zeros(len(rows), bool),
+        is_outlier=roles(result).role[rows] == OUTLIER,
         anchors=[regions.anchors(positions, own, overlap.shape[0]) for own, overlap in groups],
         outlines=regions.outlines(positions, groups[0].own, len(view.levels[0].clusters)),
     )

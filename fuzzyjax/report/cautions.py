@@ -10,7 +10,7 @@ from fuzzyjax.analysis.overview import overview
 from fuzzyjax.status import Status
 
 _MAX_WARNINGS, _MAX_LENGTH = 20, 1_000
-# The line quotes a lone warning up to this length.
+# The line quotes the first sentence of a lone warning, up to this length.
 _QUOTED_LENGTH = 130
 
 
@@ -41,7 +41,7 @@ def cautions(result: Clustering, cleaned: Callable[[str], str]) -> Cautions:
     given = dict.fromkeys([*result.warnings, *result.graph.account.get("warnings", [])])
     warnings = [shorten(cleaned(warning), _MAX_LENGTH) for warning in given]
     if len(warnings) == 1:
-        parts.append(shorten(warnings[0].rstrip("."), _QUOTED_LENGTH))
+        parts.append(shorten(warnings[0].partition(". ")[0].rstrip("."), _QUOTED_LENGTH))
     elif warnings:
         parts.append(f"{len(warnings):,} warnings about the input or the fit")
     sentences += warnings[:_MAX_WARNINGS]

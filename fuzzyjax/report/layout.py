@@ -15,12 +15,14 @@ from fuzzyjax.memberships import sparse_rows
 _ASPECT = 1.65
 # A level with fewer articles than this to a cluster is left to the layout of the articles.
 _LEAST_MEAN_SIZE = 4
+# This power lets a cluster's closest neighbours pull harder than many faint ones.
+_CONTRAST = 2
 # The pull that keeps the topics of one field together, beside 1 for an article's most alike.
 _KINSHIP = 0.4
 # The steps that gather alike points, with their attraction magnified this many times.
 _GATHERING_STEPS, _GATHERING = 25, 4
 # The steps that then spread them. Below 1, the attraction leaves less of the page empty.
-_SPREADING_STEPS, _SPREADING = 110, 0.7
+_SPREADING_STEPS, _SPREADING = 110, 0.78
 _WIDENING_STEPS = 10
 # A sample has little fine structure to bring out, and takes this many times fewer steps.
 _SAMPLE_PACE = 2.5
@@ -28,7 +30,7 @@ _SAMPLE_PACE = 2.5
 _THETA = 0.9
 # A typical dot's radius is this share of the map's width over the root of the number of dots,
 # which counts as at least the second number.
-_RADIUS, _FEW_DOTS = 0.17, 60
+_RADIUS, _FEW_DOTS = 0.16, 60
 # Dots that touch are pushed apart, so many times after each of so many searches for neighbours.
 _PUSHES, _SEARCHES, _NEIGHBOURS, _SPACING = 3, 8, 8, 1.05
 
@@ -64,6 +66,7 @@ def positions(
             members = sparse_rows.normalised(sparse_rows.indicator(own, len(clusters)).T.tocsr())
             between = _off_diagonal(members @ affinities @ members.T.sign())
             between += _off_diagonal(overlap[clusters][:, clusters]) / 2
+            between = sparse_rows.normalised(between.power(_CONTRAST))
             points = np.asarray(_settled(members @ points, between, rng, pace))[own]
     embedding = _settled(points, affinities, rng, pace)
     # After widening, a few more steps make the small distances true again.

@@ -2,7 +2,7 @@
 
 import numpy as np
 import pandas as pd
-from scipy.sparse import csr_array, hstack
+from scipy.sparse import csr_array, diags_array, hstack
 
 from fuzzyjax.analysis.lookup import texts
 from fuzzyjax.graph.graph import Graph
@@ -13,9 +13,10 @@ from fuzzyjax.text import tfidf
 _NEIGHBOURS = 10
 # The cosines of two articles' keywords and links count this much beside that of their texts.
 # Databases add many broad keywords, which would drown a title if they were part of the text.
-_KEYWORD_WEIGHT, _LINK_WEIGHT = 0.15, 0.12
-# This power of the weights lets an article's main terms count for more than its passing ones.
-_SHARPNESS = 1.25
+_KEYWORD_WEIGHT, _LINK_WEIGHT = 0.15, 0.07
+# Readers take two articles for alike if they dwell on the same terms, rare or not. So this is added
+# to each term's rarity, and the weights are raised to this power.
+_LEAST_RARITY, _SHARPNESS = 2, 1.5
 # The part of being in one cluster that goes by the strongest membership, and not by all of them.
 _CRISP_WEIGHT = 0.7
 _MEMBERSHIPS = 4
@@ -66,7 +67,8 @@ def _words(graph: Graph, rows: np.ndarray, *fields: str) -> csr_array:
     columns = {field: texts(graph, rows, field) for field in fields if field in graph.articles}
     if not columns:
         return csr_array((len(rows), 0))
-    vectors = tfidf.learn(pd.DataFrame(columns), np.arange(len(rows))).vectors
+    terms = tfidf.learn(pd.DataFrame(columns), np.arange(len(rows)))
+    vectors = terms.vectors @ diags_array(1 + _LEAST_RARITY / terms.vocabulary.rarity)
     return sparse_rows.unit(vectors.power(_SHARPNESS))
 
 

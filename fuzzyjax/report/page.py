@@ -12,10 +12,11 @@ import scipy.sparse
 
 from fuzzyjax.analysis import advice, impact, trends
 from fuzzyjax.analysis.clustering import Clustering, memberships_of, summed
-from fuzzyjax.analysis.lookup import connections, names, shorten
+from fuzzyjax.analysis.lookup import names, shorten
 from fuzzyjax.analysis.methods import input_names, methods
 from fuzzyjax.analysis.overview import overview
 from fuzzyjax.analysis.profiles import Profiles
+from fuzzyjax.analysis.roles import BRIDGE, OUTLIER, roles
 from fuzzyjax.analysis.summary import summarise
 from fuzzyjax.analysis.twins import twins
 from fuzzyjax.report import colours, figures, pictures
@@ -97,7 +98,6 @@ def _facts(result: Clustering) -> dict[str, Any]:
         "gain": overview(result).gain,
         "clusters": top.clusters,
         "max_cards": MAX_CARDS,
-        "num_shared": top.tally.num_shared,
         "colours": colours.to_hex(colours.palette(len(top.clusters))),
         "digits": percent_digits(result),
         "stability": advice.on_stability(result),
@@ -111,7 +111,9 @@ def _about_the_run(result: Clustering, source: dict[str, Any] | None) -> dict[st
     """Returns the input, the cautions, the methods and the technical details, without folders."""
     summary = summarise(result)
     cleaned = FolderRemover(source, summary["account"], summary["options"])
-    parts = result.graph.similarity.split("+")
+    hybrid = result.graph.hybrid
+    is_text_alone = hybrid is not None and not hybrid.is_linked.any()
+    parts = ["text"] if is_text_alone else result.graph.similarity.split("+")
     return {
         "inputs": input_names(source),
         "basis": " and ".join(_BASES.get(part, part) for part in parts),
@@ -139,7 +141,8 @@ def _about_the_map(
         "colourings": [name for name, can in can_colour.items() if can],
         "sized_by": "citations" if "cited_by" in result.graph.articles else "connections",
         "num_drawn": len(drawn.rows),
-        "num_outliers": int(drawn.is_outlier.sum()),
+        "num_outliers": int((roles(result).role == OUTLIER).sum()),
+        "num_bridges": int((roles(result).role == BRIDGE).sum()),
         "figure_addresses": {
             name: f"data:{_MEDIA_TYPES[name]};base64,{base64.b64encode(content).decode()}"
             for name, content in figure.items()
@@ -218,7 +221,6 @@ def _described(result: Clustering, drawn: ArticleMap, rows: np.ndarray) -> list[
     columns = {
         "name": names(result.graph, rows),
         "number": np.searchsorted(drawn.rows, rows),
-        "connections": connections(result.graph, rows).tolist(),
         "shares": strongest_entries(x, 2, percent_digits(result) + 4),
     }
     return [dict(zip(columns, row, strict=True)) for row in zip(*columns.values(), strict=True)]

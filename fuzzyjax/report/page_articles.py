@@ -12,23 +12,25 @@ from fuzzyjax.analysis.clustering import Clustering, memberships_of, summed
 from fuzzyjax.analysis.impact import normalised_citations
 from fuzzyjax.analysis.lookup import connections, dois, shorten, texts
 from fuzzyjax.analysis.overview import overview
+from fuzzyjax.analysis.roles import roles
 from fuzzyjax.memberships import sparse_rows
 
 MAX_SEARCHED = 60_000
 MAX_TEXT = 400
+SHOWN_MEMBERSHIPS = 5
 
-_SHOWN_MEMBERSHIPS = 5
 
-
-def listed_rows(result: Clustering, drawn: np.ndarray) -> np.ndarray:
-    """Returns the rows on the map, the central ones, and the best connected others."""
+def listed_rows(result: Clustering, drawn: np.ndarray, named: np.ndarray) -> np.ndarray:
+    """Returns the rows on the map, the central ones, the `named`, and the best connected."""
     central = overview(result).levels[-1].tally.central
     in_turn = [row for rank in itertools.zip_longest(*central) for row in rank if row is not None]
     counts = connections(result.graph, slice(None))
     least = np.partition(counts, -MAX_SEARCHED)[-MAX_SEARCHED] if len(counts) > MAX_SEARCHED else 0
     above, level = np.flatnonzero(counts > least), np.flatnonzero(counts == least)
     best = np.r_[above[np.argsort(-counts[above], kind="stable")], level[:MAX_SEARCHED]]
-    return pd.unique(np.r_[drawn, np.array(in_turn, int), best])[: max(MAX_SEARCHED, len(drawn))]
+    return pd.unique(np.r_[drawn, np.array(in_turn, int), named, best])[
+        : max(MAX_SEARCHED, len(drawn))
+    ]
 
 
 def article_fields(result: Clustering, rows: np.ndarray, width: int) -> dict[str, Any]:
@@ -50,8 +52,12 @@ def article_fields(result: Clustering, rows: np.ndarray, width: int) -> dict[str
         fields["byText"] = result.placed_by_text[rows].astype(int).tolist()
     if (impact := normalised_citations(result)) is not None:
         fields["impact"] = rounded(impact[rows], 2)
+    found_roles = roles(result)
+    fields["role"] = found_roles.role[rows].tolist()
+    fields["typicality"] = rounded(found_roles.typicality[rows], 2)
+    fields["bridgeScore"] = rounded(found_roles.bridge_score[rows], 2)
     fields["shares"] = [
-        strongest_entries(summed(result, x, level), _SHOWN_MEMBERSHIPS, percent_digits(result) + 3)
+        strongest_entries(summed(result, x, level), SHOWN_MEMBERSHIPS, percent_digits(result) + 3)
         for level in range(len(overview(result).levels))
     ]
     fields["reason"] = result.stored_unplaced.codes[rows].tolist()
@@ -75,4 +81,4 @@ def strongest_entries(x: csr_array, count: int, digits: int) -> list[list[Any]]:
 
 def rounded(values: np.ndarray, digits: int) -> list[float | None]:
     """Returns numbers for JSON, which has null in place of NaN."""
-    return [round(value, digits) if math.isfinite(value) else None for value in values.tolist()]
+    return [x if math.isfinite(x) else None for x in values.astype(float).round(digits).tolist()]

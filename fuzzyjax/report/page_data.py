@@ -6,6 +6,7 @@ from typing import Any
 import numpy as np
 from scipy.sparse import csr_array
 
+from fuzzyjax.analysis import explaining, roles
 from fuzzyjax.analysis.clustering import Clustering, summed
 from fuzzyjax.analysis.lookup import shorten
 from fuzzyjax.analysis.overview import LevelView, overview
@@ -13,7 +14,7 @@ from fuzzyjax.analysis.profiles import Profiles
 from fuzzyjax.analysis.tally import SHARED_RATIO
 from fuzzyjax.analysis.trends import trends
 from fuzzyjax.memberships import sparse_rows
-from fuzzyjax.report import colours, table_files
+from fuzzyjax.report import colours, page_reasons, table_files
 from fuzzyjax.report.article_map import ArticleMap
 from fuzzyjax.report.page_articles import (
     MAX_TEXT,
@@ -29,6 +30,8 @@ from fuzzyjax.report.periods import periods
 MAX_PROFILES, _MAX_BY_IMPACT = 500, 100
 
 _LEAST_TEXT = 15
+# As texts are cut, an article keeps the reasons for one membership to this many characters.
+_WIDTH_PER_REASON = 50
 _SHOWN_NEIGHBOURS = 4
 # A level with more clusters has no small chart for each in the ranking of trends.
 _MAX_CHARTED = 1_000
@@ -42,9 +45,11 @@ def page_data(
 ) -> tuple[str, int]:
     """Returns the JSON, and how many articles it lists. Those of the map come first, in its order.
 
-    To fit `max_bytes` it lists fewer of those that are not on the map, and then cuts texts shorter.
+    To fit `max_bytes` it lists fewer of those that are not on the map, and then cuts texts shorter
+    and gives fewer reasons.
     """
-    rows, width = listed_rows(result, drawn.rows), MAX_TEXT
+    reasons = page_reasons.map_reasons(result, drawn.rows)
+    rows, width = listed_rows(result, drawn.rows, page_reasons.named_rows(reasons)), MAX_TEXT
     fixed = _settings(result) | {"map": _map(result, drawn)}
     levels = overview(result).levels
     facts = [_cluster_facts(result, drawn, *x) for x in enumerate(colours.by_level(result))]
@@ -52,7 +57,7 @@ def page_data(
         articles = article_fields(result, rows, width)
         data = fixed | {
             "articles": articles,
-            "why": [],
+            "why": page_reasons.compact(reasons, rows, width // _WIDTH_PER_REASON),
             "levels": [_level(*level, width) for level in zip(levels, facts, strict=True)],
             "profiles": {kind: _profiles(result, x, width) for kind, x in profiles.items()},
             "partial": len(rows) < result.graph.num_nodes,
@@ -98,7 +103,10 @@ def _settings(result: Clustering) -> dict[str, Any]:
         "formula": table_files.FORMULA,
         "number": table_files.NUMBER,
         "reasons": [str(reason) for reason in result.stored_unplaced.categories],
-        "roles": [],
+        "roles": roles.NAMES,
+        "relations": explaining.RELATIONS,
+        # On a hybrid graph, text places an article as firmly as links do.
+        "textIsWeak": result.graph.hybrid is None,
         "periods": [] if found is None else periods(found).names,
     }
 

@@ -162,3 +162,35 @@ def test_cautions_are_one_line_above_a_map_on_the_first_screen(show, driver, fie
     assert all(
         x in page["body"].text for x in ("Warning 5", "cluster 2", "descent 1.25", "Convergence")
     )
+
+
+def test_the_panel_says_why_and_tells_a_bridge_from_an_outlier(show, make_fields):
+    titles = {36: "Coral reef around a black hole", 37: "<b>Rabies</b> vaccines tested abroad"}
+    result = make_fields(titles=titles)
+    page = show(result)
+    assert "1 bridges two clusters. 1 fits no cluster." in page["header"].text
+    assert len(page.shapes("circle")) == 37
+    strokes = np.array([x["line"] for x in page.shapes("line") if len(x["line"]) == 2])
+    assert np.isclose(strokes.mean(axis=1), page.dots()[37]).all(axis=1).sum() == 2
+
+    page.point_at(36).click().perform()
+    told, by_id = result.explain("W36"), result.graph.articles["title"]
+    assert page["#found .role"].text.startswith("A bridge")
+    assert page.texts("#found .terms") == [f"Its words: {', '.join(x)}" for x in told["terms"]]
+    assert [set(x) for x in told["terms"]] == [{"coral", "reef"}, {"black", "hole"}]
+    named = [key for keys in told["neighbours"] for key in keys]
+    assert page.texts("#found .why .plain") == by_id[named].tolist()
+    assert page.run("return atlas.related.map((i) => articles.id[i])") == named
+    page["#found .why .plain"].click()
+    assert page.texts("#found strong") == [by_id[named[0]]]
+
+    page.search("rabies")
+    page["#found .article"].click()
+    assert page["#found .role"].text.startswith("An outlier")
+    page["#found .plain"].click()
+    page.choose(1)
+    assert page.choose(2) == page.texts("#bridges td a") == [titles[36]]
+    for name, row in (("bridges", 36), ("outliers", 37)):
+        page[f"header [data-list={name}]"].click()
+        (listed,) = page.download_csv(f"{name}.csv")
+        assert (listed["title"], listed["role"]) == (titles[row], name[:-1])

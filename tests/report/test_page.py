@@ -6,8 +6,12 @@ import numpy as np
 import pytest
 import scipy.sparse
 
+from fuzzyjax import load_result
 from fuzzyjax.analysis.trends import Trends
-from fuzzyjax.report import article_map, map_figure, page_articles
+from fuzzyjax.analysis.twins import Twins
+from fuzzyjax.cli.main import main
+from fuzzyjax.report import article_map, map_figure, page_articles, page_reasons
+from fuzzyjax.report import page as report_page
 from fuzzyjax.report.folder_names import FolderRemover
 from fuzzyjax.report.page import report_html
 from fuzzyjax.report.periods import periods
@@ -43,6 +47,25 @@ def test_only_what_applies_is_shown(fields, large):
     assert [sign for sign in signs if sign in full] == signs
     assert [sign for sign in signs if sign in bare] == []
     assert "33.333355%" in full
+
+
+def test_the_suggested_merge_runs_in_the_results_folder(nested, tmp_path, monkeypatch):
+    monkeypatch.setattr(
+        report_page, "twins", lambda x, level: [Twins(2, 3, 0.5)] * (level * (x is nested))
+    )
+    nested.save(tmp_path / "first")
+    text = (tmp_path / "first/report.html").read_text("utf-8")
+    (command,) = re.findall(r"<code>fuzzyjax (edit [^<]*)</code>", text)
+    monkeypatch.chdir(tmp_path / "first")
+    assert main(command.split()) == 0
+    merged = load_result(tmp_path / "edited").labels
+    assert [len({*merged[rows]}) for rows in (slice(20), slice(20, 40))] == [2, 1]
+
+
+def test_a_large_graph_leaves_the_reasons_to_the_command(fields, monkeypatch):
+    assert '"why":[[[0,"' in page(fields)
+    monkeypatch.setattr(page_reasons, "MAX_ARTICLES", 38)
+    assert '"why":[]' in page(fields)
 
 
 def test_no_folder_is_named(make_fields):
@@ -83,6 +106,7 @@ def test_years_of_few_articles_are_joined(totals, names):
 def test_a_sample_keeps_the_named_and_the_best_connected(large, monkeypatch):
     monkeypatch.setattr(article_map, "MAX_ARTICLES", 60)
     monkeypatch.setattr(page_articles, "MAX_SEARCHED", 170)
+    monkeypatch.setattr(page_reasons, "MAX_ARTICLES", 0)
     text = page(large)
     found = data(text)
     assert 50 < len(found["circles"]) <= 60

@@ -1,9 +1,20 @@
 // An article as a short card, and as a panel that says why it has each membership.
 const LEAST_SHOWN_SHARE = 0.005;
+// The reasons for a membership below this are folded away, and get no lines on the map.
+const LEAST_OPEN_SHARE = 0.1;
+const RELATION_PHRASES = {
+  cites: "It cites",
+  "cited by": "It is cited by",
+  linked: "It is linked to",
+  "shares references": "It shares references with",
+  "cited together": "It is cited together with",
+  "similar words": "Its words are like those of",
+};
 const ROLE_NOTES = {
   outlier: "An outlier: it fits none of the clusters, so these memberships say little.",
   bridge: "A bridge: it belongs to two clusters at once, and fits them well.",
 };
+const ABOUT_TYPICALITY = "how well it fits its clusters. Half of the articles are above 0.5.";
 
 /** The nodes that name an article: its title, origin and counts. */
 function articleHead(i) {
@@ -26,7 +37,7 @@ const shownShares = (level, i) =>
 
 function shareLine(level, k, share) {
   const amount = element("b", "", percent(share));
-  return element("span", "share", dot(level, k), amount, clusterName(level, k));
+  return element("span", "share", dot(level, k), amount, `in ${clusterName(level, k)}`);
 }
 
 function articleCard(level, i) {
@@ -34,43 +45,56 @@ function articleCard(level, i) {
   return element("div", "article", ...articleHead(i), ...shares);
 }
 
-/** The reasons for one of an article's finest memberships: {terms, links: [[article, relation]]}. */
-function reasonsFor(i, k) {
-  const [, terms, links = []] = data.why[i]?.find(([cluster]) => cluster === k) ?? [];
-  return { terms, links: pairs(links) };
-}
+const isMajor = (i, k) =>
+  k === strongest(FINEST, i) || membership(FINEST, k, i) >= LEAST_OPEN_SHARE;
 
-/** The articles that explain any of an article's memberships. */
-const relatedTo = (i) => (data.why[i] ?? []).flatMap(([, , x]) => pairs(x).map(([other]) => other));
+/** The articles that explain an article's major memberships. */
+const relatedTo = (i) =>
+  (data.why[i] ?? [])
+    .filter(([k]) => isMajor(i, k))
+    .flatMap(([, , links]) => pairs(links).map(([other]) => other));
+
+/** The lines that say why an article is in one of the finest clusters. */
+function reasonLines(i, k, pin) {
+  const [, terms, links = []] = data.why[i]?.find(([cluster]) => cluster === k) ?? [];
+  const byRelation = data.relations.flatMap((relation, code) => {
+    const names = pairs(links)
+      .filter((link) => link[1] === code)
+      .map(([other]) => button("plain", () => pin(other), shortened(nameOf(other), 90)));
+    const phrase = element("em", "", RELATION_PHRASES[relation] ?? relation);
+    return names.length ? element("li", "", phrase, ...names) : [];
+  });
+  if (!terms) return byRelation;
+  return [element("li", "terms", element("em", "", "Its words: "), terms), ...byRelation];
+}
 
 /** `pin(article)` opens the panel of another. */
 function articlePanel(i, pin) {
   const explained = ([k, share]) => {
-    const { terms, links } = reasonsFor(i, k);
-    const linked = links.map(([other, relation]) => {
-      const name = button("plain title", () => pin(other), shortened(nameOf(other), 90));
-      return element("li", "", element("em", "", `${data.relations[relation]} `), name);
-    });
-    const words = terms ? element("li", "terms", element("em", "", "Its words: "), terms) : false;
-    return [shareLine(FINEST, k, share), element("ul", "why", words, ...linked)];
+    const [line, reasons] = [shareLine(FINEST, k, share), reasonLines(i, k, pin)];
+    if (!reasons.length) return [line];
+    const why = element("ul", "why", ...reasons);
+    const folded = () => element("details", "", element("summary", "", "why"), why);
+    return [line, isMajor(i, k) ? why : folded()];
   };
   const coarser = data.levels
     .slice(0, -1)
     .flatMap((_, level) => [
-      isPlaced(i) && element("h4", "", `Level ${level + 1}`),
+      element("h4", "", `Level ${level + 1}`),
       ...shownShares(level, i).map(([k, share]) => shareLine(level, k, share)),
     ]);
-  const isOffMap = isPlaced(i) && !data.map.circles[i];
-  const hint = "For its reasons, run fuzzyjax explain with this folder and the article’s id.";
-  return element(
-    "div",
-    "article",
-    ...articleHead(i),
-    ROLE_NOTES[roleOf(i)] && element("p", "role", ROLE_NOTES[roleOf(i)]),
-    isOffMap && element("p", "role", `It is not in the sample on the map. ${hint}`),
-    isPlaced(i) &&
-      element("h4", "", data.why[i]?.length ? "Where it belongs, and why" : "Where it belongs"),
+  const isExplained = data.why[i]?.length > 0;
+  const remarks = [
+    ROLE_NOTES[roleOf(i)],
+    !data.map.circles[i] && "It is not in the sample on the map.",
+    !isExplained && "For the reasons, run fuzzyjax explain with this folder and the article’s id.",
+  ];
+  const placement = [
+    ...remarks.filter(Boolean).map((remark) => element("p", "role", remark)),
+    element("h4", "", isExplained ? "Where it belongs, and why" : "Where it belongs"),
     ...shownShares(FINEST, i).flatMap(explained),
     ...coarser,
-  );
+    element("h4", "", `Typicality ${articles.typicality[i]?.toFixed(2)}: ${ABOUT_TYPICALITY}`),
+  ];
+  return element("div", "article", ...articleHead(i), ...(isPlaced(i) ? placement : []));
 }

@@ -12,11 +12,15 @@ const doiOf = (i) => (articles.doi?.[i] === 1 ? articles.id[i] : (articles.doi?.
 const yearOf = (i) => (articles.year?.[i] ? Number(articles.year[i]) : undefined);
 const strongest = (level, i) => articles.shares[level][i][0];
 const isPlaced = (i) => articles.reason[i] < 0;
-const roleOf = (i) => data.roles[articles.role?.[i]] ?? "";
+const roleOf = (i) => data.roles[articles.role[i]] ?? "";
+const isByTextAlone = (i) => data.textIsWeak && Boolean(articles.byText?.[i]);
+
+/** Whether an article's memberships are too uncertain to call it central or shared. */
+const isWeak = (i) => isByTextAlone(i) || roleOf(i) === "outlier";
 
 /** What sets an article apart from most, if anything. */
 const remarkOn = (i) =>
-  joined(roleOf(i) !== "core" && roleOf(i), articles.byText?.[i] && "placed by its text");
+  joined(roleOf(i) !== "core" && roleOf(i), isByTextAlone(i) && "placed by its text");
 
 function trendMark(trend) {
   const mark = element("abbr", trend, trend === "emerging" ? "▲" : "▼");

@@ -63,13 +63,12 @@ class ReadingList {
   /** Of two memberships the weaker counts, and articles whose memberships say little come last. */
   comparison() {
     const [{ level, clusters }, order] = [this.selection, this.order.value];
-    const isWeak = (i) => articles.byText?.[i] || roleOf(i) === "outlier";
     const keys = {
       membership: (i) => Math.min(...clusters.map((k) => membership(level, k, i))) - 2 * isWeak(i),
       typicality: (i) => -(articles.typicality[i] ?? 1),
     };
     const key = keys[order] ?? ((i) => Number(articles[order][i]));
-    const tie = (i) => articles.typicality?.[i] ?? articles.connections[i];
+    const tie = (i) => articles.typicality[i];
     return (i, j) => key(j) - key(i) || tie(j) - tie(i) || i - j;
   }
 
@@ -120,7 +119,8 @@ class ReadingList {
       field("connections"),
       ["placed_by", (i) => (articles.byText?.[i] ? "text" : "links")],
       field("normalised_citations", "impact"),
-      articles.role && ["role", roleOf],
+      ["role", roleOf],
+      field("typicality"),
     ].filter(Boolean);
     const rows = this.listed.map((i) => columns.map(([, value]) => value(i)));
     downloadCsv(name, [columns.map(([heading]) => heading), ...rows]);

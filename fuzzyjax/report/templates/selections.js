@@ -57,7 +57,7 @@ function clusterSelection(level, k, actions) {
 /** The articles that two clusters share. */
 function pairSelection(level, clusters) {
   const isShared = (i) => {
-    if (!isPlaced(i) || articles.byText?.[i] || roleOf(i) === "outlier") return false;
+    if (!isPlaced(i) || isWeak(i)) return false;
     const least = data.sharedRatio * magnified(level, strongest(level, i), i);
     return clusters.every((k) => magnified(level, k, i) >= least);
   };
