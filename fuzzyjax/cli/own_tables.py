@@ -7,7 +7,7 @@ from pathlib import Path
 
 from fuzzyjax.analysis import thesaurus
 from fuzzyjax.analysis.lookup import shorten
-from fuzzyjax.data.files import delimited, tables, workbooks
+from fuzzyjax.data.files import containers, delimited, tables
 from fuzzyjax.data.files.decoding import File
 from fuzzyjax.data.files.layout import plain
 from fuzzyjax.data.files.paths import checked
@@ -68,8 +68,8 @@ def index(cell: str, count: int, what: str) -> int:
 
 
 def _sheet(path: Path, encoding: str | None) -> File:
-    """Returns the file, or the first sheet of a workbook."""
-    return workbooks.sheets(File(checked(path), encoding, warnings.warn))[0]
+    """Returns the table in the file; of a workbook, the first sheet."""
+    return containers.parts(File(checked(path), encoding, warnings.warn))[0]
 
 
 def _rows(sheet: File, first: str, second: str) -> list[dict[str, str]]:

@@ -94,5 +94,5 @@ def edited(
         x.sort_indices()
         if not issparse(result.stored_memberships):
             x = np.where(result.placed[:, None], x.toarray(), 1 / x.shape[1])
-        changes |= {"memberships": x, "candidates": None}
+        changes |= {"memberships": x, "candidates": None, "model_matrices": {}}
     return clustering.replace(result, **changes)

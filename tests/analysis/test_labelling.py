@@ -128,6 +128,7 @@ def test_the_words_of_the_search_are_left_out(terms):
 
 def test_a_thesaurus_joins_and_drops_terms(terms):
     titles = ["Heart attacks"] * 2 + ["Cardiac infarction"] * 2 + ["Patients; aspirin"] * 3
+    titles += ["Frail patients"] * 2
     assert terms(titles, OTHERS)[0][0] != "MI"
     thesaurus = {"heart attack": "MI", "Cardiac infarction": "MI", "patient": ""}
     assert terms(titles, OTHERS, thesaurus=thesaurus)[0] == ["MI", "aspirin"]

@@ -31,6 +31,8 @@ _USUAL_ACRONYM = 6
 _NO_NOUN = re.compile(r"\w{3,}(?:[^e]ed|[^ip]ly|[cnt]al|ic|ous|ive|[ai]ble)|\w\w|[a-z]{2}\d")
 _NO_NOUN_WORTH = 0.3
 _NUMBER = re.compile(r"\d*(st|nd|rd|th)?")
+# The key of the empty text, by which a thesaurus replaces what it drops.
+_DROPPED = 0
 
 
 class Candidates:
@@ -46,39 +48,42 @@ class Candidates:
     def __init__(self, tokens: Tokens, members: csr_array, thesaurus: dict[str, str]) -> None:
         """`members` is articles x clusters, with a 1 at each article's strongest."""
         self._phrases = found = Phrases(tokens)
-        labels, replacements = keys_of([*thesaurus]), keys_of([*thesaurus.values()])
-        self._given = dict(zip(replacements, thesaurus.values(), strict=True))
-        aliases = _aliases(found, dict(zip(labels, replacements, strict=True)))
-        keys = np.array([aliases.get(key, key) for key in found.keys.tolist()], np.uint64)
+        replacements = keys_of([*thesaurus.values()])
+        # For the key of each replacement, the replacement and then the labels that it replaces.
+        self._given: dict[int, list[str]] = {}
+        for key, (label, replacement) in zip(replacements, thesaurus.items(), strict=True):
+            self._given.setdefault(key, [replacement]).append(label)
+        keys = _final_keys(found, dict(zip(keys_of([*thesaurus]), replacements, strict=True)))
         terms, self._keys = pd.factorize(keys)
-        # A term is written as the phrase that has its key.
+        # A term is written as the phrase that has its key, or else as the thesaurus has it.
         self._written_as = np.zeros(len(self._keys), int)
+        self._written_as[terms] = np.arange(len(terms))
         self._written_as[terms[keys == found.keys]] = np.flatnonzero(keys == found.keys)
-        self.worth = _worth(found, _search_stems(tokens, members))[self._written_as]
-        for term in np.flatnonzero(np.isin(self._keys, np.array(replacements, np.uint64))).tolist():
-            self.worth[term] = _PHRASE_WORTH * _KEYWORD_WORTH * bool(self._given_text(term))
-        self.is_word = (
-            found.sums(tokens.each(map(len, tokens.stems), np.int16))[self._written_as] < 2
-        )
+        is_given = np.isin(keys, np.array(replacements, np.uint64)) & (keys != _DROPPED)
+        is_wanted = is_given | ~found.contain(keys == _DROPPED)
+        worth = _worth(found, _search_stems(tokens, members)) * is_wanted
+        self.worth = np.zeros(len(self._keys))
+        np.maximum.at(self.worth, terms, worth * (is_given | (keys == found.keys)))
+        num_stems = found.sums(tokens.each(map(len, tokens.stems), np.int16))
+        self.is_word = num_stems[self._written_as] < 2
         self.evidence = _evidence(found, terms, (members.shape[0], len(self._keys)))
         self.has_text = np.bincount(tokens.articles, ~tokens.is_mark) > 0
         self.stems, self.spelled = functools.cache(self._stems), functools.cache(self._spelled)
 
     def _spelled(self, term: int) -> str:
         """Returns the term as the thesaurus has it, or else as the articles do."""
-        return self._given_text(term) or self._phrases.spelled(self._written_as[term])
+        given = self._given.get(int(self._keys[term]))
+        return given[0] if given else self._phrases.spelled(self._written_as[term])
 
     def _stems(self, term: int) -> list[str]:
-        """Returns the stems of the term's words."""
-        given = self._given_text(term)
-        return stems(words.tokens(given) if given else self._phrases.form(self._written_as[term]))
-
-    def _given_text(self, term: int) -> str:
-        return self._given.get(int(self._keys[term]), "")
+        """Returns the stems of the term's words, and of those that it replaces."""
+        if given := self._given.get(int(self._keys[term])):
+            return stems(words.tokens(" ".join(given)))
+        return stems(self._phrases.form(self._written_as[term]))
 
 
-def _aliases(found: Phrases, given: dict[int, int]) -> dict[int, int]:
-    """Returns the key that replaces each key: as `given`, or between an acronym and its words."""
+def _final_keys(found: Phrases, given: dict[int, int]) -> np.ndarray:
+    """Returns each phrase's key, replaced as `given`, or between an acronym and its words."""
     aliases, taken = dict(given), {*given, *given.values()}
     for short, long in found.acronyms():
         is_usual = found.counts[short] >= _USUAL_ACRONYM * found.counts[long]
@@ -86,7 +91,7 @@ def _aliases(found: Phrases, given: dict[int, int]) -> dict[int, int]:
         if old not in taken:
             aliases[old] = aliases.get(new, new)
             taken |= {old, new}
-    return aliases
+    return np.array([aliases.get(key, key) for key in found.keys.tolist()], np.uint64)
 
 
 def _search_stems(tokens: Tokens, members: csr_array) -> frozenset[str]:

@@ -71,6 +71,15 @@ class Phrases:
         first = self._offsets[:-1]
         return values[self.uses.starts[first] + self.uses.lengths[first] - 1]
 
+    def contain(self, chosen: np.ndarray) -> np.ndarray:
+        """Returns for each phrase whether its first use has one of the `chosen` phrases in it."""
+        _, starts, lengths = (x[chosen[self.uses.phrases]] for x in self.uses)
+        shortest = np.full(len(self.tokens.codes) + _MAX_WORDS, _MAX_WORDS + 1, np.int8)
+        np.minimum.at(shortest, starts, lengths)
+        starts, lengths = (x[self._offsets[:-1]] for x in self.uses[1:])
+        places = np.arange(_MAX_WORDS)[:, None]
+        return (places + shortest[starts + places] <= lengths).any(axis=0)
+
     def form(self, phrase: int) -> tuple[str, ...]:
         """Returns the phrase's words in lower case, as its first use has them."""
         first = self._offsets[phrase]
