@@ -1,6 +1,5 @@
 """Finds the column of each field in a table of articles, by its name and by its cells."""
 
-import functools
 import re
 from collections.abc import Iterator, Sequence
 
@@ -32,10 +31,7 @@ _OF_ARTICLES_ONLY = {"doi", "authors", "abstract", "journal", "year"}
 _NO_TITLE = "sour|journ|book|conf|seri|short|abbr|cit|target|publisher|job|note|comment|context"
 # A name that no source uses may still hold one of the first words, and none of the second.
 _HINTS = {
-    "title": (
-        "title|titel|titre|titulo",
-        f"{_NO_TITLE}|pub",
-    ),
+    "title": ("title|titel|titre|titulo", f"{_NO_TITLE}|pub"),
     "abstract": ("abstract", "cit|source|target|url|has|index"),
     "year": ("year|date|jahr", "add|modif|acce|quer|creat|updat|cit|per|birth|retriev|export|sear"),
 }
@@ -75,39 +71,49 @@ def by_name(header: Sequence[str], wanted: Names, known: Names = synonyms.WORDS)
     return found
 
 
-def find(
-    header: Sequence[str], sample: Sample, wanted: Names, known: Names = synonyms.WORDS
-) -> Columns:
+def find(header: Sequence[str], sample: Sample, wanted: Names) -> Columns:
     """`by_name`, less the columns whose cells belie their name, plus those that cells reveal."""
-    found, chosen = by_name(header, wanted, known), _chosen(header, wanted)
-
-    @functools.cache
-    def cells(column: int) -> list[str]:
-        return [x for x in cells_of(sample, column) if x and x != columns.MISSING]
-
-    if "references" in found.keys() - chosen and _counts_references(header, sample, found):
+    cells = [
+        [cell for cell in cells_of(sample, k) if cell and cell != columns.MISSING]
+        for k in range(len(header))
+    ]
+    found = by_name(header, wanted)
+    unsettled = found.keys() - _chosen(header, wanted).keys()
+    if "references" in unsettled and _counts_references(header, sample, found):
         counted = found.pop("references")
         if not {*counted} & {*found.get("cited_by", ())}:
             found.setdefault("num_references", counted)
-    for field in {"year", "cited_by", "title"} & found.keys() - chosen.keys():
+    for field in unsettled & {"year", "cited_by", "title"}:
         listing = found.get("references", []) if field == "cited_by" else []
-        found[field] = [k for k in found[field] if k not in listing and _fits(field, cells(k))]
+        found[field] = [k for k in found[field] if k not in listing and _fits(field, cells[k])]
+    # A second column of counts counts something else, so it cannot fill gaps in the first.
     found["cited_by"] = found.get("cited_by", [])[:1]
     found = {field: positions for field, positions in found.items() if positions}
+    return _with_revealed([*map(plain, header)], cells, found, wanted)
+
+
+def _with_revealed(
+    keys: Sequence[str], cells: Sequence[Sequence[str]], found: Columns, wanted: Names
+) -> Columns:
+    """Adds a column for each main field that has none, or only one with a vague name."""
+
+    def free() -> list[int]:
+        return sorted({*range(len(keys))}.difference(*found.values()))
+
     for field in (x for x in ("doi", "year", "abstract", "title") if x not in wanted):
-        is_vague = all(
-            plain(header[k]) in synonyms.VAGUE.get(field, ()) for k in found.get(field, ())
-        )
-        if is_vague and (found or field != "title"):
-            free = sorted({*range(len(header))}.difference(*found.values()))
-            if likely := [k for k in free if _reveals(field, plain(header[k]), cells(k))]:
-                found[field] = likely if field == "title" else likely[:1]
-    if "title" not in found.keys() | wanted.keys() and found.keys() & _OF_ARTICLES_ONLY:
-        free = sorted({*range(len(header))}.difference(*found.values()))
-        free = [k for k in free if not re.search(_NO_TITLE, plain(header[k]))]
-        if len(likely := [k for k in free if cell_kinds.are_titles(cells(k))]) == 1:
-            found["title"] = likely
-    return found
+        is_open = all(keys[k] in synonyms.VAGUE.get(field, ()) for k in found.get(field, ()))
+        likely = [k for k in free() if _reveals(field, keys[k], cells[k])] if is_open else []
+        # Alone, columns such as title_a and title_b are the ends of links.
+        if likely and (found or field != "title"):
+            found[field] = likely if field == "title" else likely[:1]
+    if "title" in found.keys() | wanted.keys() or not found.keys() & _OF_ARTICLES_ONLY:
+        return found
+    # In Zotero, Publication Title is the journal, but people give that name to their titles too.
+    spare = [k for k in free() if not re.search(_NO_TITLE, keys[k])]
+    spare += [k for k in found.get("journal", ()) if keys[k] in ("publicationtitle", "publication")]
+    if len(likely := [k for k in spare if cell_kinds.are_titles(cells[k])]) != 1:
+        return found
+    return {field: ks for field, ks in found.items() if ks != likely} | {"title": likely}
 
 
 def forms(name: str) -> list[str]:
@@ -183,7 +189,7 @@ def _counts_references(header: Sequence[str], sample: Sample, found: Columns) ->
     if not filled:
         return plain(header[found["references"][0]]) in synonyms.VAGUE["cited_by"]
     numbers = [whole_number(cell) if _COUNT.fullmatch(cell) else None for cell in filled]
-    if 2 * sum(len(x or "." * 9) <= _MOST_COUNT_DIGITS for x in numbers) <= len(filled):
+    if 2 * sum(len(x) <= _MOST_COUNT_DIGITS for x in numbers if x) <= len(filled):
         return False
     ids = cells_of(sample, found["id"][0]) if "id" in found else []
     if not ids or not ids[0].isdecimal():

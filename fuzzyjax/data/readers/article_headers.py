@@ -85,7 +85,7 @@ def recognise(names: Sequence[str], sample: Sample, wanted: Names) -> Header | N
         # With one cited id in every row, it is a table of edges.
         is_listed = any(map(_LIST.search, cells_of(sample, found["references"][0])))
         return Header(database, list(names), found) if is_listed else None
-    has_texts = "abstract" in found and "id" not in found and len(found) > 1
+    has_texts = "abstract" in found and "id" not in found and len(found) > 1 and len(names) > 2
     return Header(database, list(names), found) if has_texts else None
 
 

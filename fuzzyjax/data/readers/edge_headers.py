@@ -24,6 +24,8 @@ _ONE_END = [("", "cited|cites|referenced|references?|refs?"), ("citedby|citing|c
 _COUNTING = ("cites", "citedby", "references", "refs", "out", "in")
 # Columns that describe an article, and so speak against a table of edges.
 _DESCRIPTIVE = {"title", "year", "authors", "journal", "abstract", "cited_by"}
+# Text under such a name describes a link, or one of its ends.
+_OF_A_LINK = re.compile("label|text$|^note|comment|sentence|descr|relation|cit(?:ing|ed)|target")
 _LEAST_FILLED = 0.7
 # Values recur if there are this many times as many rows as values.
 _RECURRING = 1.2
@@ -107,8 +109,8 @@ def _telling_texts(names: Sequence[str], rows: Sample, ends: tuple[int, int]) ->
     named = [k for field in ("title", "abstract", "doi", "authors") for k in fields.get(field, ())]
     for k in dict.fromkeys([*named, *range(len(names))]):
         cells = ["".join(row[k : k + 1]).strip() for row in rows]
-        is_named = k in named and plain(names[k]) != "label" and any(cells)
-        if k not in ends and (is_named or cell_kinds.are_prose(cells)):
+        is_telling = any(cells) if k in named else cell_kinds.are_prose(cells)
+        if is_telling and k not in ends and not _OF_A_LINK.search(plain(names[k])):
             return cells
     return []
 

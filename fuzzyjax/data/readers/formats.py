@@ -17,6 +17,7 @@ from fuzzyjax.data.readers import (
     bibtex,
     cell_kinds,
     dimacs,
+    edge_columns,
     edge_headers,
     edges,
     graph_files,
@@ -92,6 +93,8 @@ def group(files: Sequence[File], options: Options) -> dict[Format, list[Source]]
     """The files of each format: one kind of network or any databases, then tables of articles."""
     found: dict[Format, list[Source]] = collections.defaultdict(list)
     for kind, source in _without_notes([_detect(file, options) for file in files]):
+        if kind is None and source.table:
+            edge_columns.choose(source.table, options)  # Refuses what holds no edges either.
         found[kind or EDGES].append(source)
     if any(not kind.is_bibliographic and kind != ARTICLES for kind in found):
         _settle_beside_network(found, options)

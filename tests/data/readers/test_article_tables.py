@@ -1,8 +1,10 @@
 """Tables of articles from any source: never edges, and each field from the right column."""
 
+import contextlib
 import csv
 import io
 import random
+import re
 
 import pandas as pd
 import pytest
@@ -38,6 +40,12 @@ def table(columns, delimiter=","):
     return text.getvalue()
 
 
+def is_edges(files):
+    with contextlib.suppress(InputError):
+        return formats.EDGES in formats.group(files, {})
+    return False
+
+
 def test_no_table_of_articles_is_read_as_edges(link, files):
     rng = random.Random(0)
     for _ in range(150):
@@ -50,11 +58,9 @@ def test_no_table_of_articles_is_read_as_edges(link, files):
         try:
             records = link(text)
         except InputError as error:
-            (kind,) = formats.group(files(text), {})
-            if kind == formats.EDGES:
-                with pytest.raises(InputError, match=r"--columns=title=|counts citations"):
-                    load(files(text)[0].path)
             assert "title" in unknown, error
+            assert re.search("--columns=title=|counts citations|is no export", str(error))
+            assert not is_edges(files(text)), text
             continue
         found = records.articles.sort_by("title").to_pydict()
         assert not len(records.references), text
@@ -70,6 +76,7 @@ def test_no_table_of_articles_is_read_as_edges(link, files):
         "Source,Target,Type,Id,Label,Weight\n1,2,Directed,0,cites,1\n2,3,Directed,1,cites,1\n",
         "title_a,title_b,similarity\nMoss on slate,Tidal mills,0.5\n",
         "paper_id,reference_id,year,kind\n1,2,2001,x\n",
+        "citing,cited,context\n" + "".join(f"{k},{k + 1},{x[15:]}\n" for k, x in enumerate(TITLES)),
         "id,cited,year\n1,2,2001\n1,3,2001\n",
     ],
 )
