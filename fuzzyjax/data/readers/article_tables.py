@@ -101,7 +101,8 @@ def _read_text(file: File, wanted: Names) -> Iterator[Item]:
             short = oddity if len(cells) < len(header.names) and not is_trimmed else None
     if short:
         raise InputError(f"{short.place}: {short.detail}")
-    _check_last_id(layout.plain(header.names[-1]), ids)
+    if ids and (ids[-1][1] or not file.ends_in_newline):
+        _check_last_id(layout.plain(header.names[-1]), ids)
 
 
 def _repeated(

@@ -71,6 +71,7 @@ def test_bibliometrixs_sheet_of_a_scopus_export(link):
 
 def test_a_row_of_totals_is_no_article(link):
     assert link(EXPORTS["Lens"] + "Total,,,,,28\n") == link(EXPORTS["Lens"])
+    assert link(EXPORTS["Scopus 2025"] + "Total,,,,,,28,,,,,,\n") == link(EXPORTS["Scopus 2025"])
 
 
 def test_an_export_as_a_data_frame_or_in_parquet(write):
