@@ -1,7 +1,5 @@
 """The similarity `hybrid`: words smoothed along the links, reduced, and joined to their nearest."""
 
-import math
-
 import numpy as np
 import threadpoolctl
 from scipy.sparse import csr_array, diags_array
@@ -50,7 +48,7 @@ def shared_terms(tfidf: csr_array) -> csr_array:
 def similarity(hybrid: Hybrid) -> csr_array:
     """Each article's links to its nearest, weighted by their cosine, plus its real links."""
     size, rows = len(hybrid.own), np.flatnonzero(hybrid.vectors.any(axis=1)).astype(np.int32)
-    count = min(NEIGHBOURS, math.isqrt(len(rows)) + 1)
+    count = min(NEIGHBOURS, len(rows) // 3 + 1)
     others, cosines = nearest(hybrid.vectors[rows], count)
     kept = cosines > _LEAST_COSINE
     ends = np.broadcast_to(rows[:, None], kept.shape)[kept], rows[others[kept]]
