@@ -62,7 +62,7 @@ def roles(result: Clustering) -> Roles:
         words = TopicWords.of(tfidf.terms_of(graph).vectors, x)
         by_words, num_terms = _fit_of_words(words)
         weights = num_terms, _TERMS_PER_LINK * num_links, _DOUBT * (num_terms > 0) + 1e-9
-        fit = np.average([by_words, fit, np.ones_like(fit)], axis=0, weights=weights)
+        fit = np.average([by_words, fit, num_terms > 0], axis=0, weights=weights)
         likeness = words.likeness() if x.shape[1] <= _MOST_COMPARED_CLUSTERS else None
     return _judged(x, sparse_rows.normalised(x + of_links), fit, likeness)
 

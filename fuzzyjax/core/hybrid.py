@@ -1,7 +1,7 @@
 """The hybrid model: the walk model's loss, and a term for the words.
 
-Article i has the vector z_i, its own words smoothed along its links. Row k of V is the mean vector
-of cluster k. The words' term asks each article to be the mixture that its memberships say it is:
+Article i has the vector z_i, its own words smoothed along its links. Row k of V is the centre of
+cluster k. The words' term asks each article to be the mixture that its memberships say it is:
 
     f(X) = f_walk(X) + w sum_i p_i |z_i - x_i V|^2
 

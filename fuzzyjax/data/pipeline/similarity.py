@@ -10,7 +10,7 @@ import scipy.sparse
 from fuzzyjax.data.pipeline.corpus import Corpus
 from fuzzyjax.data.pipeline.numbering import Pairs
 from fuzzyjax.data.readers import publication
-from fuzzyjax.data.similarity import combining, hybrid, own_vectors, text_vectors
+from fuzzyjax.data.similarity import combining, hybrid, kinship, own_vectors, text_vectors
 from fuzzyjax.data.similarity.real_links import real_links
 from fuzzyjax.errors import InputError
 from fuzzyjax.graph.csr import Csr
@@ -135,6 +135,9 @@ def _hybrid(
         )
     sources = Csr.from_scipy(citations.rows(0, len(articles))), references
     evidence = hybrid.embedded(words, num_terms, links)
+    lost = np.flatnonzero(included & (num_terms == 0) & ~evidence.is_linked)
+    if len(lost) and not source.is_given:
+        evidence.own[lost] = kinship.borrowed(evidence.own, lost, articles, terms)
     evidence = dataclasses.replace(evidence, terms=terms, sources=sources)
     return Chosen(Csr.from_scipy(hybrid.similarity(evidence)), None, "hybrid", evidence)
 

@@ -15,7 +15,7 @@ DIMENSIONS, NEIGHBOURS = 64, 15
 _TERMS_PER_LINK = 30
 # The real links of an article that leans wholly on them weigh about this much beside its nearest.
 _LINK_WEIGHT = 10
-_SPARE_DIMENSIONS, _POWER_STEPS = 16, 3
+_DIMENSIONS_PER_ROOT, _SPARE_DIMENSIONS, _POWER_STEPS = 2, 16, 3
 _LEAST_COSINE = 1e-3
 
 
@@ -65,13 +65,15 @@ def _main_axes(words: Vectors, smooth: Smoothing) -> np.ndarray:
     This is a randomised SVD by power steps (Halko, Martinsson and Tropp 2011).
     """
     width = words.shape[1]
-    if width <= DIMENSIONS:
+    # Few articles fix few directions well, and the others would only add noise.
+    count = min(DIMENSIONS, round(_DIMENSIONS_PER_ROOT * words.shape[0] ** 0.5))
+    if width <= count:
         return np.eye(width, max(width, 1), dtype=np.float32)
-    axes = np.random.default_rng(0).standard_normal((width, DIMENSIONS + _SPARE_DIMENSIONS), "f")
+    axes = np.random.default_rng(0).standard_normal((width, count + _SPARE_DIMENSIONS), "f")
     for _ in range(_POWER_STEPS):
         axes = _orthonormal(words.T @ smooth.transposed(smooth(words @ axes)))
     images = smooth(words @ axes)
-    return axes @ np.linalg.eigh(images.T @ images)[1][:, ::-1][:, :DIMENSIONS]
+    return axes @ np.linalg.eigh(images.T @ images)[1][:, ::-1][:, :count]
 
 
 def _orthonormal(columns: np.ndarray) -> np.ndarray:

@@ -31,6 +31,8 @@ _STRENGTH = 1.25
 # clusters into those of k-means.
 _MOVING_STAGES = 2
 _CANDIDATE_STEPS, _CANDIDATE_FLOOR = 3, 0.03
+# The mean of a cluster without words is only noise, and is not stretched further than this.
+_MOST_STRETCH = 3
 _PIECE_ROWS = 1 << 16
 
 
@@ -105,10 +107,16 @@ class HybridModel(WalkModel):
         return self.graph.hybrid.vectors
 
     def _centres(self, x: Shares) -> np.ndarray:
-        """V: each cluster's mean vector, by squared memberships, so mixed articles count less."""
+        """V: each cluster's mean vector, by squared memberships, so mixed articles count less.
+
+        All get the same length. A loose cluster's mean is short, and would take in every article
+        that fits nowhere.
+        """
         squares = Shares(x.clusters, x.values**2 * self.present[:, None]).matrix(self.count)
         squares = sparse_rows.normalised(squares).astype(np.float32)
-        return (squares.T @ self._vectors) / squares.sum(axis=0).clip(1e-12)[:, None]
+        means = (squares.T @ self._vectors) / squares.sum(axis=0).clip(1e-12)[:, None]
+        lengths = np.linalg.norm(means, axis=1, keepdims=True)
+        return means / (lengths / max(lengths.mean(), 1e-12)).clip(1 / _MOST_STRETCH)
 
 
 def without_unlinked(graph: Graph) -> Graph:
