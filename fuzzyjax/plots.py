@@ -9,6 +9,7 @@ from matplotlib.figure import Figure
 
 from fuzzyjax.analysis.clustering import Clustering, levels_of
 from fuzzyjax.analysis.overview import overview
+from fuzzyjax.errors import InputError
 from fuzzyjax.report import figures
 from fuzzyjax.report.article_map import article_map
 from fuzzyjax.report.map_figure import map_figure
@@ -16,12 +17,16 @@ from fuzzyjax.report.map_figure import map_figure
 __all__ = ["plot_convergence", "plot_map", "plot_overlap", "plot_scores", "plot_years"]
 
 
-def plot_map(result: Clustering, ax: Axes | None = None) -> Figure:
+def plot_map(result: Clustering, ax: Axes | None = None, *, level: int = 0) -> Figure:
     """The figure of map.svg and map.pdf: 17 cm wide, with alike articles close and clusters named.
 
-    With levels it names the top one. Given `ax`, the whole figure is scaled to fit it.
+    It shows the clusters of `level`, which counts from 0 at the top. Given `ax`, the whole figure
+    is scaled to fit it.
     """
-    return map_figure(article_map(result), overview(result).levels[0].clusters, ax)
+    count = len(levels_of(result))
+    if level not in range(count):
+        raise InputError(f"level is {level!r}; this result has levels from 0 to {count - 1}")
+    return map_figure(article_map(result, level), overview(result).levels[level].clusters, ax)
 
 
 def plot_overlap(result: Clustering, ax: Axes | None = None) -> Figure:

@@ -38,6 +38,17 @@ def test_plots_show_the_results_numbers(fields):
     assert (len(bars), heights) == (12, pytest.approx([30, 34.5, 35.5]))
 
 
+def test_levels_share_one_map(nested):
+    top, finer = (plots.plot_map(nested, level=level).axes[0] for level in (0, 1))
+    assert "4  dark matter (10)" in [text.get_text() for text in finer.texts]
+    dots = [np.concatenate([x.get_offsets() for x in ax.collections[1:-2]]) for ax in (top, finer)]
+    assert [np.corrcoef(*axis)[0, 1] for axis in np.transpose(dots, (2, 0, 1))] == pytest.approx(
+        [1, 1]
+    )
+    with pytest.raises(fuzzyjax.InputError, match="levels from 0 to 1"):
+        plots.plot_map(nested, level=2)
+
+
 @pytest.mark.parametrize(("name", "remedy"), [("plot_years", "metadata"), ("plot_scores", "auto")])
 def test_a_plot_without_its_data_names_the_remedy(large, name, remedy):
     with pytest.raises(fuzzyjax.InputError, match=remedy):

@@ -27,17 +27,19 @@ class ArticleMap(NamedTuple):
     """M articles in the plane. Lengths are in radii of a typical dot.
 
     Attributes:
+      level: The level, from 0, that `own`, `colours` and `outlines` are of.
       rows: The articles' rows in the graph, ascending.
-      own: Each article's strongest cluster at the top level.
+      own: Each article's strongest cluster.
       positions: M x 2.
       radii: They grow with the citations or, if those are unknown, with the connections.
-      colours: M x 3, blends of the top level's colours.
+      colours: M x 3, blends of the clusters' colours.
       is_outlier: Whether each article fits none of the clusters.
       anchors: For each level, C x 3: a dot in the middle of each cluster, and the cluster's
         radius. A cluster without dots has NaN.
-      outlines: For each cluster of the top level, the closed curves around its ground.
+      outlines: For each cluster, the closed curves around its ground.
     """
 
+    level: int
     rows: np.ndarray
     own: np.ndarray
     positions: np.ndarray
@@ -48,13 +50,15 @@ class ArticleMap(NamedTuple):
     outlines: list[list[np.ndarray]]
 
 
-def article_map(result: Clustering) -> ArticleMap:
-    """Lays out the placed articles or, past `MAX_ARTICLES`, a sample and the named ones."""
+def article_map(result: Clustering, level: int = 0) -> ArticleMap:
+    """Lays out the placed articles or, past `MAX_ARTICLES`, a sample and the named ones.
+
+    The positions are the same for every `level`.
+    """
     view, rows = overview(result), _drawn_rows(result)
     finest = memberships_of(result, rows)
     shares = [
-        sparse_rows.stretch(summed(result, finest, level), view.gain)
-        for level in range(len(view.levels))
+        sparse_rows.stretch(summed(result, finest, n), view.gain) for n in range(len(view.levels))
     ]
     groups = [
         layout.Grouping(sums.strongest[rows].astype(int), sums.overlap) for _, sums in view.levels
@@ -64,14 +68,15 @@ def article_map(result: Clustering) -> ArticleMap:
     is_sample = 2 * len(rows) < view.levels[0].tally.sizes.sum()
     positions = layout.positions(affinities, groups, radii, is_sample)
     return ArticleMap(
+        level=level,
         rows=rows,
-        own=groups[0].own,
+        own=groups[level].own,
         positions=positions,
         radii=radii,
-        colours=colours.blend(shares[0]),
+        colours=colours.blend(shares[level]),
         is_outlier=roles(result).role[rows] == OUTLIER,
         anchors=[regions.anchors(positions, own, overlap.shape[0]) for own, overlap in groups],
-        outlines=regions.outlines(positions, groups[0].own, len(view.levels[0].clusters)),
+        outlines=regions.outlines(positions, groups[level].own, len(view.levels[level].clusters)),
     )
 
 

@@ -17,8 +17,10 @@ _PALETTE = """
 NUM_COLOURS = 2 * len(_PALETTE.split())
 # How much of a colour stays in the ground under a cluster's dots, and in the second twenty.
 GROUND, _PALER = 0.13, 0.6
-# The children of a cluster take these turns of its hue and these lightnesses, in rotation.
-_TURNS, _LIGHTNESSES = (0, 0.07, -0.07, 0.035, -0.035), (0.42, 0.62, 0.25)
+# The children of a cluster take these turns of its hue and these lightnesses, in rotation,
+# and are dulled so that light ones can be seen.
+_MOST_SATURATION = 0.65
+_TURNS, _LIGHTNESSES = (0, -0.06, 0.06, -0.03, 0.03), (0.42, 0.57, 0.26)
 
 
 def palette(count: int) -> np.ndarray:
@@ -41,7 +43,9 @@ def by_level(result: Clustering) -> list[list[str]]:
                 hue + _TURNS[place % len(_TURNS)],
                 _LIGHTNESSES[place % len(_LIGHTNESSES)],
             )
-            shades.append(colorsys.hls_to_rgb(hue % 1, lightness, min(saturation, 0.75)))
+            shades.append(
+                colorsys.hls_to_rgb(hue % 1, lightness, min(saturation, _MOST_SATURATION))
+            )
             num_seen[parent] += 1
         found.append(np.array(shades))
     return [to_hex(colours) for colours in found]

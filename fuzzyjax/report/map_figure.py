@@ -37,7 +37,7 @@ _SIZE_STEP = 1.15
 
 
 def map_figure(drawn: ArticleMap, clusters: list[Cluster], ax: Axes | None = None) -> Figure:
-    """Draws the map of the top level's `clusters`, scaled to fit if `ax` is given."""
+    """Draws the map and names the `clusters` of its level, scaled to fit if `ax` is given."""
     low, high = _bounds(drawn)
     room = np.subtract((WIDTH, _MAX_MAP_HEIGHT), np.multiply(2, _MAP_MARGINS))
     scale = min(*room / (high - low), _MAX_DOT_RADIUS)
@@ -54,7 +54,7 @@ def map_figure(drawn: ArticleMap, clusters: list[Cluster], ax: Axes | None = Non
     tints = colours.tinted(palette[[k for k, _ in grounds]])
     sheet.ax.add_collection(PolyCollection([x for _, x in grounds], facecolors=tints, linewidths=0))
     _draw_dots(sheet, drawn, dots, scale)
-    anchors = scale * drawn.anchors[0] + np.r_[offset, 0]
+    anchors = scale * drawn.anchors[drawn.level] + np.r_[offset, 0]
     _draw_names(sheet, Room(size, dots, drawn.own, anchors), anchors, clusters, listed)
     _draw_legend(sheet, clusters, listed, num_rows, WIDTH / num_columns)
     for row, note in enumerate(notes, num_rows):

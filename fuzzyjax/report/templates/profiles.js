@@ -3,11 +3,17 @@ const PROFILE_STEP = 10;
 // A part of a bar shows its cluster's number from the first share, and its name from the second.
 const [LEAST_NUMBERED_SHARE, LEAST_NAMED_SHARE] = [0.05, 0.14];
 
+function isLight(hex) {
+  const [red, green, blue] = [1, 3, 5].map((at) => parseInt(hex.slice(at, at + 2), 16));
+  return 0.3 * red + 0.59 * green + 0.11 * blue > 140;
+}
+
 function profileBar(shares) {
   const parts = pairs(shares).map(([k, share]) => {
     const text = share >= LEAST_NAMED_SHARE ? shortName(0, k) : `${k + 1}`;
     const part = element("span", "", share >= LEAST_NUMBERED_SHARE && text);
     part.title = `${percent(share)} in ${clusterName(0, k)}`;
+    part.style.color = isLight(colourOf(0, k)) ? INK : "white";
     return coloured(part, colourOf(0, k), share);
   });
   return element("div", "bar", ...parts);
