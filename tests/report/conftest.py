@@ -19,7 +19,7 @@ ARGUMENTS = [
     "--disable-dev-shm-usage",
     "--disable-background-networking",
     "--host-resolver-rules=MAP * ~NOTFOUND, EXCLUDE 127.0.0.1",
-    "--window-size=1300,1400",
+    "--window-size=1200,1000",
 ]
 
 
@@ -58,6 +58,9 @@ class Page:
         script = "return [...document.querySelectorAll(arguments[0])].map((e) => e.textContent)"
         return self.driver.execute_script(script, selector)
 
+    def visible_text(self):
+        return self.run("return document.body.innerText")
+
     def settle(self):
         script = "requestAnimationFrame(() => requestAnimationFrame(arguments[0]))"
         self.driver.execute_async_script(script)
@@ -67,8 +70,8 @@ class Page:
         return self.driver.execute_script("return atlas.canvas.toDataURL()")
 
     def search(self, query):
-        self["#search"].clear()
-        self["#search"].send_keys(query)
+        self.run("byId('search').focus(); byId('search').select()")
+        self.driver.execute_cdp_cmd("Input.insertText", {"text": query})
         return self.texts("#found strong")
 
     def point_at(self, row):

@@ -124,7 +124,7 @@ def test_a_sampled_page_says_so_and_fits_a_phone(show, driver, large, monkeypatc
     monkeypatch.setattr(article_map, "MAX_ARTICLES", 100)
     monkeypatch.setattr(page_articles, "MAX_SEARCHED", 200)
     page = show(large)
-    assert "of the 900 placed articles" in page["body"].text
+    assert "of the 900 placed articles" in page.visible_text()
     assert page.search("500")[0] == "500"
     assert "among the 200 in this page" in page["#found"].text
     phone = {"width": 360, "height": 700, "deviceScaleFactor": 1, "mobile": False}

@@ -156,11 +156,11 @@ def test_cautions_are_one_line_above_a_map_on_the_first_screen(show, driver, fie
     assert page["#cautions"].text == (
         "Take care: do not build on 1 of the 3 clusters; 6 warnings about the input or the fit"
     )
-    assert not any(x in page["body"].text for x in ("Warning 5", "1.25", "Convergence"))
+    assert not any(x in page.visible_text() for x in ("Warning 5", "1.25", "Convergence"))
     page["#cautions summary"].click()
     page["#technical summary"].click()
     assert all(
-        x in page["body"].text for x in ("Warning 5", "cluster 2", "descent 1.25", "Convergence")
+        x in page.visible_text() for x in ("Warning 5", "cluster 2", "descent\t1.25", "Convergence")
     )
 
 

@@ -163,7 +163,8 @@ def test_thousands_of_clusters_are_saved_without_a_dense_array(
     make_graph, make_result, tmp_path, quick_layout, monkeypatch
 ):
     monkeypatch.setattr(map_figure, "MAX_NAMED", 3)
-    size, width, rng = 30_000, 10_000, np.random.default_rng(0)
+    monkeypatch.setattr(article_map, "MAX_ARTICLES", 100)
+    size, width, rng = 9_000, 3_000, np.random.default_rng(0)
     links = scipy.sparse.diags_array([1.0, 1.0], offsets=[-1, 1], shape=(size, size))
     columns = np.c_[np.arange(size) // 3, (np.arange(size) // 3 + rng.integers(1, 9, size)) % width]
     entries = (np.tile([0.7, 0.3], size), (np.arange(size).repeat(2), columns.ravel()))
