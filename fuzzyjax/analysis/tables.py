@@ -1,5 +1,6 @@
 """The tables of memberships and of clusters. Clusters and levels are numbered from 1 in them."""
 
+import itertools
 import math
 from collections.abc import Iterable, Iterator
 from typing import Any
@@ -15,12 +16,10 @@ from fuzzyjax.analysis.clustering import Clustering, blocks, is_wide, median_lea
 from fuzzyjax.analysis.impact import normalised_citations
 from fuzzyjax.analysis.lookup import DOI, dois, names, text_column, texts
 from fuzzyjax.analysis.overview import labels_by_level, overview
-from fuzzyjax.analysis.trends import Trends, trends
+from fuzzyjax.analysis.trends import trends
 from fuzzyjax.memberships import sparse_rows
 
 _LEAST_DECIMALS = 8
-# Typicality and the bridge score are kept in float32.
-_SCORE_DECIMALS = 6
 # Closer to uniform than this, memberships are written unrounded.
 _LEAST_ROUNDED_LEAD = 1e-7
 _IDS_TRIED_AS_DOIS = 100
@@ -58,30 +57,9 @@ def num_membership_rows(result: Clustering) -> int:
 
 def cluster_table(result: Clustering) -> pa.Table:
     """One row for each cluster of each level, the coarsest level first."""
-    levels = overview(result).levels
-    placement = result.options.get("placement") if "summed_from" not in result.options else None
-    rows = []
-    for level, (clusters, sums) in enumerate(levels, 1):
-        for k, cluster in enumerate(clusters):
-            row: dict[str, Any] = {
-                "cluster": k + 1,
-                "label": cluster.label.text,
-                "size": cluster.size,
-                "fuzzy_size": round(sums.fuzzy_sizes[k], 4),
-                "top_terms": "; ".join(cluster.label.terms),
-                "central_articles": " | ".join(names(result.graph, sums.central[k])),
-                "central_ids": " | ".join(texts(result.graph, sums.central[k], "id")),
-                "stability": math.nan if cluster.stability is None else round(cluster.stability, 4),
-                "caution": cluster.caution,
-            }
-            if len(levels) > 1:
-                row["level"] = level
-                row["parent"] = None if cluster.parent is None else cluster.parent + 1
-            if placement:
-                for name in ("before", "added"):
-                    row[name] = placement[name][k] if level == len(levels) else None
-            rows.append(row | _trend_cells(trends(result, level - 1), k))
-    return pa.table({x: pa.array([row[x] for row in rows], from_pandas=True) for x in rows[0]})
+    levels = [_cluster_columns(result, level) for level in range(len(overview(result).levels))]
+    cells = {name: [cell for level in levels for cell in level[name]] for name in levels[0]}
+    return pa.table({name: pa.array(x, from_pandas=True) for name, x in cells.items()})
 
 
 def to_frame(pieces: Iterable[pa.Table]) -> pd.DataFrame:
@@ -102,13 +80,36 @@ def decimals(result: Clustering) -> int | None:
     return _LEAST_DECIMALS + math.floor(-math.log10(lead)) if lead > _LEAST_ROUNDED_LEAD else None
 
 
-def _trend_cells(found: Trends | None, cluster: int) -> dict[str, Any]:
-    """Returns a cluster's growth and trend, or nothing if there are not two years to compare."""
-    if found is None or len(found.years) < 2:
-        return {}
-    rates = {"growth": found.growth, "growth_low": found.low, "growth_high": found.high}
-    cells = {name: round(values[cluster], 6) for name, values in rates.items()}
-    return cells | {"trend": found.verdicts[cluster]}
+def _cluster_columns(result: Clustering, level: int) -> dict[str, list[Any]]:
+    """Returns one level's part of the table of clusters."""
+    levels = overview(result).levels
+    clusters, sums = levels[level]
+    central = np.concatenate(sums.central)
+    spans = list(itertools.pairwise(np.cumsum([0, *map(len, sums.central)])))
+    titles, ids = names(result.graph, central), texts(result.graph, central, "id")
+    columns: dict[str, list[Any]] = {
+        "cluster": list(range(1, len(clusters) + 1)),
+        "label": [x.label.text for x in clusters],
+        "size": [x.size for x in clusters],
+        "fuzzy_size": sums.fuzzy_sizes.round(4).tolist(),
+        "top_terms": ["; ".join(x.label.terms) for x in clusters],
+        "central_articles": [" | ".join(titles[start:stop]) for start, stop in spans],
+        "central_ids": [" | ".join(ids[start:stop]) for start, stop in spans],
+        "stability": np.array([x.stability for x in clusters], float).round(4).tolist(),
+        "caution": [x.caution for x in clusters],
+    }
+    if len(levels) > 1:
+        columns["level"] = [level + 1] * len(clusters)
+        columns["parent"] = [None if x.parent is None else x.parent + 1 for x in clusters]
+    if result.options.get("placement") and "summed_from" not in result.options:
+        for name in ("before", "added"):
+            counts = result.options["placement"][name]
+            columns[name] = counts if level + 1 == len(levels) else [None] * len(clusters)
+    if (found := trends(result, level)) and len(found.years) > 1:
+        rates = {"growth": found.growth, "growth_low": found.low, "growth_high": found.high}
+        columns |= {name: values.round(6).tolist() for name, values in rates.items()}
+        columns["trend"] = found.verdicts
+    return columns
 
 
 def _wide_columns(x: csr_array, digits: int | None) -> tuple[np.ndarray, dict[str, pa.Array]]:
@@ -159,8 +160,7 @@ def _article_table(result: Clustering, rows: slice, x: csr_array, digits: int | 
     columns |= _known_columns(articles, "doi", "authors", "journal", "cited_by")
     found = roles.roles(result)
     for name in ("typicality", "bridge_score"):
-        values = getattr(found, name)[rows].astype(np.float64)
-        columns[name] = _rounded(values, digits and _SCORE_DECIMALS, unplaced)
+        columns[name] = _rounded(getattr(found, name)[rows], None, unplaced)
     columns["role"] = _coded(found.role[rows], roles.NAMES)
     if (scores := normalised_citations(result)) is not None:
         columns["normalised_citations"] = _rounded(scores[rows], digits, np.isnan(scores[rows]))
