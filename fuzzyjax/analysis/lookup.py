@@ -51,7 +51,12 @@ def dois(graph: Graph, rows: np.ndarray) -> list[str]:
 
 
 def connections(graph: Graph, rows: np.ndarray | slice) -> np.ndarray:
-    """The number of links of each article and, under coupling, of the works it is coupled by."""
+    """The number of links of each article and, under coupling, of the works it is coupled by.
+
+    On a hybrid graph these are its real links, and not its neighbours in words.
+    """
+    if graph.hybrid is not None:
+        return np.diff(graph.hybrid.real_links.offsets)[rows]
     counts = graph.links.offsets[1:][rows] - graph.links.offsets[:-1][rows]
     if graph.factor is not None:
         counts += graph.factor.offsets[1:][rows] - graph.factor.offsets[:-1][rows]

@@ -23,7 +23,9 @@ def borrowed(own: np.ndarray, lost: np.ndarray, articles: pd.DataFrame, terms: T
     traits += [_names(articles[name]) for name in ("authors", "journal") if name in articles]
     held = csr_array(scipy.sparse.hstack(traits, "csr").sign())
     held = held[:, np.unique(held[lost].indices)]
-    holders = sparse_rows.select(held, sparse_rows.per_entry(held, np.count_nonzero(own, axis=1) > 0))
+    holders = sparse_rows.select(
+        held, sparse_rows.per_entry(held, np.count_nonzero(own, axis=1) > 0)
+    )
     of_traits = sparse_rows.normalised(holders.T.tocsr())
     is_known = sparse_rows.is_filled(of_traits)
     return sparse_rows.normalised(held[lost][:, is_known]) @ (of_traits[is_known] @ own)
