@@ -134,5 +134,5 @@ def _scan(parts: list[Path], columns: dict[str, str]) -> float:
 
 def _prepare(snapshot: Path, out: Path) -> float:
     start = time.process_time()
-    prepare(snapshot, out)
+    prepare(snapshot, out, similarity="citation")
     return time.process_time() - start

@@ -8,6 +8,7 @@ import scipy.sparse
 
 WOS_SIZE = (698_135, 4_590_190)
 OPENALEX_SIZE = (59_343_462, 1_176_978_458)
+WEIGHTINGS = ("heavy tail", "prolific ends", "half tenfold", "half hundredfold", "only sign")
 
 _EDGES_PER_BLOCK = 1 << 23
 _LEAST_REFERENCES = 2
@@ -193,6 +194,26 @@ def block_graph(
     citing, cited = np.concatenate(ends, axis=1)
     matrix = _adjacency(citing[citing != cited], cited[citing != cited], bounds[-1])
     return matrix, np.repeat(np.arange(len(sizes)), sizes)
+
+
+def weighted_blocks(weighting: str, *, seed: int = 0) -> tuple[scipy.sparse.csr_array, np.ndarray]:
+    """Ten blocks of 200 nodes with one of the `WEIGHTINGS` on their links, and each node's block.
+
+    A node has about 16 links in its block and 3 anywhere. With "only sign", it has 60 anywhere.
+    """
+    rng, degrees = np.random.default_rng(seed), (0, 60) if weighting == "only sign" else (16, 3)
+    matrix, blocks = block_graph([200] * 10, *degrees, seed=seed)
+    links = scipy.sparse.triu(matrix).tocoo()
+    is_inside = blocks[links.row] == blocks[links.col]
+    is_favoured, strengths = is_inside & (blocks[links.row] < 5), rng.lognormal(0, 1.5, len(blocks))
+    links.data = {
+        "heavy tail": np.floor(rng.pareto(1.2, links.nnz) + 1),
+        "prolific ends": strengths[links.row] * strengths[links.col],
+        "half tenfold": np.where(is_favoured, 10.0, 1),
+        "half hundredfold": np.where(is_favoured, 100.0, 1),
+        "only sign": np.where(is_inside, 10, 1) * rng.lognormal(0, 0.5, links.nnz),
+    }[weighting]
+    return (links + links.T).tocsr(), blocks
 
 
 def two_cluster_edges(scale: float = 1.0, *, seed: int = 0) -> tuple[Iterator[Edges], np.ndarray]:

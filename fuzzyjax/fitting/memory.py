@@ -10,7 +10,7 @@ import psutil
 from fuzzyjax.devices.sharding import Shards, anywhere, processes_here
 from fuzzyjax.errors import InputError
 from fuzzyjax.fitting.options import Options
-from fuzzyjax.starts.network import MOST_STORED_ENTRIES
+from fuzzyjax.starts.settings import DEFAULTS
 from fuzzyjax.starts.spreading import MOST_FURTHER_CANDIDATES
 
 # How many arrays of the shape of Z each solver holds at its peak, state and temporaries together.
@@ -56,7 +56,7 @@ def descent_need(shards: Shards, count: int, width: int | None, options: Options
 def start_need(shards: Shards) -> Need:
     """The bytes that the multilevel start needs, without mapped files, whose pages can go."""
     graph = shards.plan.graph
-    stored = _STORED_ENTRY_BYTES * min(graph.num_entries, MOST_STORED_ENTRIES)
+    stored = _STORED_ENTRY_BYTES * min(graph.num_entries, DEFAULTS.stored_entries)
     return Need(0, _RUNTIME_BYTES + _START_BYTES * graph.num_nodes + stored)
 
 

@@ -10,6 +10,9 @@ from typing import Any
 
 import tqdm
 
+# In a log, an activity's progress is written no more often than this.
+_LOG_SECONDS = 20.0
+
 
 class Monitor:
     """Shows a bar on a terminal or in a notebook, and a line for each activity in a log.
@@ -24,13 +27,14 @@ class Monitor:
         self._logs = show and not is_watched and sys.stderr is not None
         self._bar: Any = tqdm.tqdm(unit=" steps", leave=False) if show and is_watched else None
         self._phase, self._since = "other", time.perf_counter()
+        self._logged = self._since
         self.seconds: dict[str, float] = {}
         self.asked_to_stop = False
 
     def begin(self, phase: str, activity: str) -> None:
         """Counts the time from now on for `phase`, and says what is being done."""
         self.elapsed()
-        self._phase = phase
+        self._phase, self._logged = phase, self._since
         if self._bar is not None:
             self._bar.set_description_str(activity)
             self._bar.set_postfix_str("", refresh=False)
@@ -38,11 +42,21 @@ class Monitor:
         elif self._logs:
             print(activity, file=sys.stderr, flush=True)
 
+    def note(self, step: str) -> None:
+        """Says which step of the activity begins: beside the bar, or now and then in a log."""
+        if self._bar is not None:
+            self._bar.set_postfix_str(step)
+        elif self._logs and time.perf_counter() - self._logged >= _LOG_SECONDS:
+            self._logged = time.perf_counter()
+            print(f"  {self.elapsed():,.0f} s: {step}", file=sys.stderr, flush=True)
+
     def show(self, steps: int, loss: float) -> None:
         """Moves the bar to this number of steps, and puts the loss beside it."""
         if self._bar is not None:
             self._bar.set_postfix_str(f"loss {loss:.12g}", refresh=False)
             self._bar.update(steps - self._bar.n)
+        else:
+            self.note(f"step {steps + 1:,}, from the loss {loss:.12g}")
 
     def elapsed(self) -> float:
         """Brings `seconds` up to date, and returns their sum."""

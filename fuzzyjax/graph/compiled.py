@@ -12,7 +12,10 @@ from typing import Any, TypeVar
 
 import numba
 import numpy as np
+from llvmlite import ir
+from numba.core import cgutils
 from numba.core.caching import FunctionCache
+from numba.extending import intrinsic
 
 from fuzzyjax.graph.csr import Csr
 
@@ -31,6 +34,33 @@ def kernel(function: Callable[..., Any]) -> Any:
     with contextlib.suppress(RuntimeError):
         compiled._cache = _OptionalCache(function)
     return compiled
+
+
+def inlined(function: Callable[..., Any]) -> Any:
+    """Makes a small function part of each kernel that calls it, which must be in the same file."""
+    return numba.njit(forceinline=True, error_model="numpy")(function)
+
+
+def _prefetch(_: Any, array: Any, index: Any) -> Any:
+    """In a kernel, `prefetch(array, index)` starts to load a row into the processor's cache.
+
+    It does not wait, so many reads from far apart overlap. An index out of range does no harm.
+    """
+
+    def generate(context: Any, builder: Any, signature: Any, arguments: Any) -> None:
+        view = context.make_array(array)(context, builder, arguments[0])
+        row = context.cast(builder, arguments[1], index, numba.intp)
+        offset = builder.mul(row, builder.extract_value(view.strides, 0))
+        address = builder.gep(builder.bitcast(view.data, cgutils.voidptr_t), [offset])
+        kind = ir.FunctionType(ir.VoidType(), [cgutils.voidptr_t, *[cgutils.int32_t] * 3])
+        function = builder.module.declare_intrinsic("llvm.prefetch", [cgutils.voidptr_t], kind)
+        # To be read, kept in every cache, and data.
+        builder.call(function, [address, *map(cgutils.int32_t, (0, 3, 1))])
+
+    return numba.void(array, index), generate
+
+
+prefetch: Any = intrinsic(_prefetch)
 
 
 class _OptionalCache(FunctionCache):

@@ -1,12 +1,11 @@
 """The multilevel start: hard clusters for the descent to soften, and reruns that test them.
 
     articles --coarsen--> cells --search the resolution--> a first cut
-                            |--rerun, with resampled links--> the reruns
-                            |--weight links by how often runs kept them, search again--> consensus
+                            |--run again, on resampled links--> the reruns
+                            |--weigh links by how often runs kept them, search again--> consensus
     articles <--refine------'
 
-Small graphs skip the coarsening, and large ones the consensus. A few clusters of a small graph are
-then regrouped by long walks, and so are the reruns, which would otherwise test another method.
+A small graph's articles are its cells. A huge graph gets its cells from its core instead.
 """
 
 import functools
@@ -15,14 +14,15 @@ from typing import NamedTuple
 import numpy as np
 
 from fuzzyjax.graph.compiled import in_threads
-from fuzzyjax.starts import regrouping, resolution
-from fuzzyjax.starts.evidence import densities, merged
+from fuzzyjax.starts import cores, resolution
+from fuzzyjax.starts.evidence import fitting_resolution, merged
 from fuzzyjax.starts.journal import Journal
-from fuzzyjax.starts.louvain import local_moves, louvain, refined
+from fuzzyjax.starts.louvain import louvain, moved, singletons
 from fuzzyjax.starts.network import (
     Network,
     contracted,
-    grouped,
+    induced,
+    intersection,
     lifted,
     resampled,
     reweighted,
@@ -30,23 +30,7 @@ from fuzzyjax.starts.network import (
 )
 from fuzzyjax.starts.resolution import Cut, Trial
 
-# Coarsening ends at this many entries, or before most articles are in cells so large that this many
-# make a cluster, or when a level has this share of the last one's nodes.
-_FEW_ENTRIES, _CELLS_PER_CLUSTER, _STALLED = 500_000, 4, 0.9
-# A large network starts at no lower resolution than this. Below it one cluster tends to swallow
-# all, which wastes a costly run.
-_LEAST_IF_LARGE = 0.5
-# Reruns read about this many entries in all. So do the further runs of the consensus.
-_RERUN_ENTRIES, _MOST_RERUNS, _MOST_FURTHER_RUNS = 4_000_000, 8, 16
-# A rerun with far too many clusters is merged down. One with far too few, which would match any
-# large cluster, is tried again at higher resolutions.
-_FAR_TOO_MANY, _FAR_TOO_FEW, _RERUN_TRIALS, _RERUN_GROWTH = 1.2, 0.5, 4, 1.2
-# The further runs are at resolutions between these multiples of the first cut's.
-_CONSENSUS_RESOLUTIONS = (0.25, 1.2)
-# What remains of a link that no run kept inside a cluster.
-_CONSENSUS_FLOOR = 0.05
-# Clusters are regrouped from about this many parts each, and at least so many in all.
-_PARTS_PER_CLUSTER, _LEAST_PARTS = 3, 24
+_NO_CELLS = np.zeros(0, np.int32)
 
 
 class Start(NamedTuple):
@@ -54,9 +38,9 @@ class Start(NamedTuple):
 
     Attributes:
       labels: For each node, one of exactly the clusters wanted.
-      cells: For each node, its cell. It is empty if the nodes are the cells.
+      cells: For each node, its cell in the reruns, or -1. It is empty if the nodes are the cells.
       reruns: [runs, cells], the clusters that other seeds find on resampled links.
-      pieces: For each node, a small tight group that it is in. It may be empty likewise.
+      pieces: For each node, a tight group that it is in. It is empty if each node is one.
       seed: That of the runs.
     """
 
@@ -67,120 +51,138 @@ class Start(NamedTuple):
     seed: int
 
 
-def multilevel_start(articles: Network, count: int, journal: Journal) -> Start:
-    """`count` clusters of the articles, none of them empty."""
-    start = modularity_start(articles, count, journal)
-    if not regrouping.is_affordable(articles, count):
-        return start
-    sample = functools.partial(regrouping.sampled_walks, articles, start.labels)
-    walks = journal.step("walks", sample)
-
-    def regrouped(labels: np.ndarray, rng: np.random.Generator, shake: bool = False) -> np.ndarray:
-        at_resolution = resolution.first_guess(max(_LEAST_PARTS, _PARTS_PER_CLUSTER * count))
-        parts = louvain(resampled(articles, rng) if shake else articles, at_resolution, rng)
-        return regrouping.regrouped(articles, walks, labels, parts)
-
-    def regrouped_reruns(rng: np.random.Generator) -> np.ndarray:
-        jobs = zip(start.reruns, rng.spawn(len(start.reruns)), strict=True)
-        return np.stack(in_threads(lambda job: regrouped(job[0], job[1], shake=True), jobs))
-
-    labels = journal.step("regrouped", functools.partial(regrouped, start.labels))
-    return start._replace(labels=labels, reruns=journal.step("regrouped reruns", regrouped_reruns))
+def multilevel_start(nodes: Network, count: int, journal: Journal) -> Start:
+    """Returns `count` clusters of a network's nodes, none of them empty, and their reruns."""
+    start = _by_core_or_cells(nodes, count, journal)
+    # Only a large network needs pieces as coarse as the clusters before their last merges.
+    return start if nodes.is_large else start._replace(pieces=start.cells)
 
 
-def modularity_start(nodes: Network, count: int, journal: Journal) -> Start:
-    """`count` clusters of any network's nodes, none of them empty, without the regrouping."""
+def quick_clusters(nodes: Network, count: int, seed: int, reruns: int = 0) -> np.ndarray:
+    """Returns the labels of a start with few reruns. Under two, it makes no consensus."""
+    return multilevel_start(_with_reruns(nodes, reruns), count, Journal(seed, {})).labels
+
+
+def _by_core_or_cells(nodes: Network, count: int, journal: Journal) -> Start:
+    """Returns the start. If there is a core, the reruns are those of the core."""
+    core = cores.core_nodes(nodes, count)
+    if core is None:
+        return _by_cells(nodes, count, journal)
+    inner = induced(nodes, core)
+    seeds = _by_core_or_cells(inner, count, journal.within(f"core of {len(core):,} articles"))
+    at_resolution = cores.growing_resolution(contracted(inner, seeds.pieces))
+    del inner
+    grow = functools.partial(cores.grown, nodes, core, seeds.pieces, at_resolution)
+    groups = journal.step("growing the core's clusters", grow)
+    network = _with_reruns(contracted(nodes, groups), 0)
+    found = _by_cells(network, count, journal.within(f"{network.num_nodes:,} grown groups"))
+    labels = _refined(nodes, network, groups, found.labels, journal)
+    cells = np.full(nodes.num_nodes, -1, np.int32)
+    cells[core] = seeds.cells if len(seeds.cells) else np.arange(len(core))
+    return Start(labels, cells, seeds.reruns, lifted(found.pieces, groups), journal.seed)
+
+
+def _by_cells(nodes: Network, count: int, journal: Journal) -> Start:
+    """Returns the start of the diagram above. Its pieces are the clusters before merging."""
     network, cells, first = _coarsened(nodes, count, journal)
     found = resolution.cut(network, count, first, journal, "trial")
-    runs = _affordable(network, _MOST_RERUNS)
-    rerun = functools.partial(_reruns, network, found.trial.resolution, count, runs)
+    rerun = functools.partial(_reruns, network, found.trial.resolution, count)
     reruns = journal.step("reruns", rerun)
-    if not network.is_large:
+    if len(reruns) > 1 and nodes.settings.consensus:
         found = _consensus(network, count, found, reruns, journal)
     if not len(cells):
-        pieces = found.trial.labels if nodes.is_large else cells
-        return Start(found.labels, cells, reruns, pieces, journal.seed)
-    refine = functools.partial(
-        refined,
-        nodes,
-        lifted(found.labels, cells),
-        _fitting_resolution(contracted(network, found.labels)),
-        keep_clusters=True,
-    )
-    pieces = lifted(found.trial.labels, cells) if nodes.is_large else cells
-    return Start(journal.step("refined", refine), cells, reruns, pieces, journal.seed)
+        return Start(found.labels, cells, reruns, found.trial.labels, journal.seed)
+    labels = _refined(nodes, network, cells, found.labels, journal)
+    return Start(labels, cells, reruns, lifted(found.trial.labels, cells), journal.seed)
 
 
 def _coarsened(nodes: Network, count: int, journal: Journal) -> tuple[Network, np.ndarray, Trial]:
-    """The network of cells, the cell of each node, and a first trial on the cells.
+    """Returns the network of cells, the cell of each node, and a first trial on the cells.
 
-    Cells are far smaller than clusters, and are the same for every seed: chance in them would only
-    blur the borders that all later runs share.
+    A cell is a few nodes that local moves put together in every one of some runs. Cells are far
+    smaller than clusters, and the same for every seed.
     """
-    network, cells, guess = nodes, np.zeros(0, np.int32), resolution.first_guess(count)
-    if nodes.is_large:
-        guess = max(guess, _LEAST_IF_LARGE)
-    while network.num_entries > _FEW_ENTRIES:
-        moves = functools.partial(local_moves, network, guess, briefly=True)
-        labels = journal.unseeded().step(f"level of {network.num_nodes}", moves)
+    settings, guess = nodes.settings, resolution.first_guess(nodes, count)
+    network, cells, first_level = nodes, _NO_CELLS, None
+    while network.num_entries > settings.small_entries:
+        moves = functools.partial(_local_moves, network, guess)
+        runs = journal.unseeded().step(f"cells of {network.num_nodes:,} nodes", moves)
+        labels = functools.reduce(intersection, runs)
         sizes = sums_by(labels, network.sizes)
-        in_large_cells = sizes[sizes * _CELLS_PER_CLUSTER * count > sizes.sum()].sum()
+        in_large_cells = sizes[sizes * settings.cells_per_cluster * count > sizes.sum()].sum()
         too_coarse = 2 * in_large_cells > sizes.sum() or len(sizes) < 2 * count
-        if too_coarse or len(sizes) > _STALLED * network.num_nodes:
+        if too_coarse or len(sizes) > settings.cell_shrinking * network.num_nodes:
+            first_level = runs[0]
             break
-        network, cells = grouped(network, labels), lifted(labels, cells) if len(cells) else labels
-    # On a large network, the moves that gave no cells are too costly to throw away.
-    first_level = labels if network.is_large else None
+        network = contracted(network, labels)
+        cells = lifted(labels, cells) if len(cells) else labels
     run = functools.partial(louvain, network, guess, first_level=first_level)
     return network, cells, Trial(guess, journal.step("first trial", run))
 
 
+def _local_moves(network: Network, at_resolution: float, rng: np.random.Generator) -> np.ndarray:
+    """Returns [runs, nodes]: the small clusters that a few runs grow from single nodes."""
+    grow = functools.partial(moved, network, singletons(network), at_resolution)
+    return np.stack(in_threads(grow, rng.spawn(_affordable(network, network.settings.cell_runs))))
+
+
 def _reruns(
-    network: Network, at_resolution: float, count: int, runs: int, rng: np.random.Generator
+    network: Network, at_resolution: float, count: int, rng: np.random.Generator
 ) -> np.ndarray:
+    """Returns [runs, nodes]: about `count` clusters from each of some runs on resampled links."""
+    settings = network.settings
+    fewest, most = (share * count for share in settings.rerun_counts)
+
     def rerun(rng: np.random.Generator) -> np.ndarray:
         shaken = resampled(network, rng)
-        for attempt in range(_RERUN_TRIALS):
-            labels = louvain(shaken, at_resolution * _RERUN_GROWTH**attempt, rng)
-            if resolution.without_crumbs(network, labels, count) > _FAR_TOO_FEW * count:
+        for factor in settings.rerun_resolutions:
+            labels = louvain(shaken, at_resolution * factor, rng)
+            if resolution.without_crumbs(network, labels, count) > fewest:
                 break
-        if labels.max() + 1 > _FAR_TOO_MANY * count:
+        if labels.max() + 1 > most:
             return lifted(merged(contracted(network, labels), count, crumbs_first=True), labels)
         return labels
 
-    return np.stack(in_threads(rerun, rng.spawn(runs)))
+    runs = in_threads(rerun, rng.spawn(_affordable(network, settings.reruns)))
+    return np.array(runs, np.int32).reshape(len(runs), network.num_nodes)
 
 
 def _consensus(
     network: Network, count: int, found: Cut, reruns: np.ndarray, journal: Journal
 ) -> Cut:
-    """The cut of a network whose links weigh as often as runs kept them inside a cluster.
+    """Returns the cut of the network with each link weighted by how often runs kept it inside.
 
     This is ensemble clustering for graphs (Poulin and Théberge 2019), with whole runs.
     """
-    centre, pairs = found.trial.resolution, network.pairs()
-    num_further = _affordable(network, _MOST_FURTHER_RUNS)
-    resolutions = centre * np.geomspace(*_CONSENSUS_RESOLUTIONS, num_further)
-
-    def further_runs(rng: np.random.Generator) -> np.ndarray:
-        jobs = zip(resolutions, rng.spawn(len(resolutions)), strict=True)
-        return np.stack(in_threads(lambda job: louvain(network, *job), jobs))
-
-    runs = [found.labels, *reruns, *journal.step("further runs", further_runs)]
-    kept = np.zeros(pairs.nnz, np.float32)
-    for labels in runs:
-        kept += labels[pairs.row] == labels[pairs.col]
-    agreed = reweighted(network, _CONSENSUS_FLOOR + (1 - _CONSENSUS_FLOOR) * kept / len(runs))
+    centre, floor, lengths = (
+        found.trial.resolution,
+        network.settings.consensus_floor,
+        network.lengths,
+    )
+    kept = np.zeros(network.num_entries, np.float32)
+    for labels in (found.labels, *reruns):
+        kept += np.repeat(labels, lengths) == labels.take(network.matrix.indices)
+    agreed = reweighted(network, floor + (1 - floor) * kept / (len(reruns) + 1))
     first = Trial(centre, journal.step("consensus", functools.partial(louvain, agreed, centre)))
     return resolution.cut(agreed, count, first, journal, "consensus", judged_on=network)
 
 
+def _refined(
+    nodes: Network, network: Network, cells: np.ndarray, labels: np.ndarray, journal: Journal
+) -> np.ndarray:
+    """Returns each node's cluster, after it could leave that of its cell in `network`."""
+    if not nodes.settings.refine:
+        return lifted(labels, cells)
+    at_resolution = fitting_resolution(contracted(network, labels))
+    move = functools.partial(moved, nodes, lifted(labels, cells), at_resolution, keep_clusters=True)
+    return journal.step("refining", move)
+
+
 def _affordable(network: Network, most: int) -> int:
-    """How many runs on this network are worth their time."""
-    return int(np.clip(_RERUN_ENTRIES // max(network.num_entries, 1), 1, most))
+    """Returns how many runs, up to `most`, are worth their time. One always is."""
+    return min(most, max(1, network.settings.run_entries // max(network.num_entries, 1)))
 
 
-def _fitting_resolution(clusters: Network) -> float:
-    """The resolution at which modularity is the likelihood of these clusters (Newman 2016)."""
-    within, between = np.maximum(densities(clusters), 1e-9)
-    return float(within if within <= between else (within - between) / np.log(within / between))
+def _with_reruns(network: Network, reruns: int) -> Network:
+    """Returns the network with another limit on its reruns."""
+    return network._replace(settings=network.settings._replace(reruns=reruns))

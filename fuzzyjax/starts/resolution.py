@@ -6,21 +6,10 @@ from typing import NamedTuple
 
 import numpy as np
 
-from fuzzyjax.starts.evidence import CRUMB, evidence, merged
+from fuzzyjax.starts.evidence import evidence, merged
 from fuzzyjax.starts.journal import Journal
 from fuzzyjax.starts.louvain import louvain, singletons
 from fuzzyjax.starts.network import Network, contracted, lifted, sums_by
-
-_MOST_TRIALS = 10
-# The search ends with up to this many times the clusters wanted.
-_CLOSE_ENOUGH = 1.06
-# On a large network, it ends as soon as this share of the clusters wanted are no crumbs.
-_ENOUGH_IF_LARGE = 0.8
-# A cut into up to so many clusters gives way to one whose evidence is higher by this share.
-_MOST_RECONSIDERED, _CLEARLY = 200, 0.1
-# The resolution grows about as this power of the number of clusters. One trial changes it by a
-# factor within these bounds.
-_POWER, _LEAST_CHANGE, _MOST_CHANGE = 1.3, 1.1, 8.0
 
 
 class Trial(NamedTuple):
@@ -41,9 +30,10 @@ class Cut(NamedTuple):
     trial: Trial
 
 
-def first_guess(count: int) -> float:
-    """Well below the resolution at which `count` equal clusters would shatter."""
-    return count / 8
+def first_guess(network: Network, count: int) -> float:
+    """Returns a resolution well below that at which `count` equal clusters would shatter."""
+    per_cluster, least_if_large = network.settings.first_resolution
+    return max(per_cluster * count, least_if_large * network.is_large)
 
 
 def cut(
@@ -54,17 +44,25 @@ def cut(
     name: str,
     judged_on: Network | None = None,
 ) -> Cut:
-    """Looks for `count` clusters that are no crumbs, from the trial `first`, and merges the rest.
+    """Searches from the trial `first` for `count` clusters that are no crumbs, and merges the rest.
 
-    Small clusters may be real, though. If large ones had to be split against the evidence, it also
-    looks for `count` clusters of any size, and merges a fine cut by the evidence alone. It takes
-    one of those if it is clearly better. Evidence is that of `judged_on`, or else the network's.
+    Crumbs may be real clusters, though. So if a large cluster had to be split against the evidence,
+    that trial and a finer one are also merged by the evidence alone. Such a second cut wins if it
+    is clearly better, and each of its clusters pays for itself.
+
+    Args:
+      network: The nodes to cluster.
+      count: The number of clusters wanted.
+      first: Where the search begins.
+      journal: Records each trial.
+      name: For the journal.
+      judged_on: The network on which evidence is measured, if that is another.
     """
-    judged_on = network if judged_on is None else judged_on
+    judged_on, settings = network if judged_on is None else judged_on, network.settings
 
     def trial_at(resolution: float) -> Trial:
         run = functools.partial(louvain, network, resolution)
-        return Trial(resolution, journal.step(f"{name} at {resolution:.6g}", run))
+        return Trial(resolution, journal.step(f"{name} at resolution {resolution:.6g}", run))
 
     def reduced(trial: Trial, crumbs_first: bool) -> Cut:
         if trial.num_clusters == count:
@@ -72,37 +70,59 @@ def cut(
         joined = merged(contracted(judged_on, trial.labels), count, crumbs_first=crumbs_first)
         return Cut(lifted(joined, trial.labels), trial)
 
-    found = reduced(_search(network, count, first, trial_at, CRUMB), crumbs_first=True)
-    if network.is_large or count > _MOST_RECONSIDERED:
+    found = reduced(_search(network, count, first, trial_at), crumbs_first=True)
+    if network.is_large or count > settings.most_recut:
         return found
     clusters = contracted(judged_on, found.labels)
-    if merged(clusters, count - 1, while_gaining=True).max() + 1 == count:
+    if _all_pay(clusters):
         return found
-    trials = _search(network, count, first, trial_at, 0), trial_at(2 * found.trial.resolution)
-    others = [reduced(x, crumbs_first=False) for x in trials if x.num_clusters >= count]
-    scores = [evidence(contracted(judged_on, other.labels)) for other in others]
-    to_beat = max(evidence(clusters), 0) * (1 + _CLEARLY)
-    return others[np.argmax(scores)] if max(scores) > to_beat else found
+    to_beat = max(evidence(clusters), 0) * (1 + settings.recut_gain)
+    for trial in found.trial, trial_at(2 * found.trial.resolution):
+        if trial.num_clusters >= count:
+            other = reduced(trial, crumbs_first=False)
+            clusters = contracted(judged_on, other.labels)
+            if evidence(clusters) > to_beat and _all_pay(clusters):
+                found, to_beat = other, evidence(clusters)
+    return found
+
+
+def without_crumbs(network: Network, labels: np.ndarray, count: int) -> int:
+    """Counts the clusters above a tenth of N / `count`, or all if none reaches N / `count`."""
+    sizes = sums_by(labels, network.sizes)
+    mean = sizes.sum() / count
+    return len(sizes) if sizes.max() < mean else int(np.sum(sizes > network.settings.crumb * mean))
+
+
+def _all_pay(clusters: Network) -> bool:
+    """Returns whether no merge of two nodes would add to the evidence."""
+    count = clusters.num_nodes
+    return bool(merged(clusters, count - 1, while_gaining=True).max() + 1 == count)
 
 
 def _search(
-    network: Network, count: int, first: Trial, trial_at: Callable[[float], Trial], crumb: float
+    network: Network, count: int, first: Trial, trial_at: Callable[[float], Trial]
 ) -> Trial:
-    """The trial that comes closest to `count` clusters above the size `crumb`, with no fewer."""
-    trial, too_low, too_high = first, 0.0, np.inf
+    """Returns the trial that comes closest to `count` clusters that are no crumbs.
+
+    It has at least `count` of any size. If no trial has, each node is returned as a cluster.
+    """
+    settings, trial, too_low, too_high = network.settings, first, 0.0, np.inf
     best, least_miss = Trial(first.resolution, singletons(network)), np.inf
-    for number in range(1, _MOST_TRIALS + 1):
-        found = without_crumbs(network, trial.labels, count, crumb)
+    for number in range(1, settings.trials + 1):
+        found = without_crumbs(network, trial.labels, count)
         # Clusters can be merged but not split, so too few are worse than too many.
         miss = found - count if found >= count else 2 * (count - found) + 0.5
         if trial.num_clusters >= count:
             if miss < least_miss:
                 best, least_miss = trial, miss
-            if network.is_large and found >= _ENOUGH_IF_LARGE * count:
+            if network.is_large and found >= settings.enough_if_large * count:
                 break
-        if count <= found <= _CLOSE_ENOUGH * count or number == _MOST_TRIALS:
+        if count <= found <= settings.close_enough * count or number == settings.trials:
             break
-        change = np.clip(max(count / found, found / count) ** _POWER, _LEAST_CHANGE, _MOST_CHANGE)
+        change = np.clip(
+            max(count / found, found / count) ** settings.resolution_power,
+            *settings.resolution_changes,
+        )
         if found < count:
             too_low, guess = trial.resolution, trial.resolution * change
         else:
@@ -111,10 +131,3 @@ def _search(
             float(guess if too_low < guess < too_high else (too_low * too_high) ** 0.5)
         )
     return best
-
-
-def without_crumbs(network: Network, labels: np.ndarray, count: int, crumb: float = CRUMB) -> int:
-    """How many clusters are no crumbs beside `count` equal ones. If all are smaller, all count."""
-    sizes = sums_by(labels, network.sizes)
-    mean = sizes.sum() / count
-    return len(sizes) if sizes.max() < mean else int(np.sum(sizes > crumb * mean))

@@ -10,8 +10,8 @@ import numpy as np
 
 from fuzzyjax.graph.compiled import arrays_of, in_threads, kernel
 from fuzzyjax.memberships.shares import Shares
-from fuzzyjax.starts.articles import mean_weight
 from fuzzyjax.starts.network import Network, sums_by
+from fuzzyjax.starts.weights import mean_weight
 
 _LONGEST_WALK = 63
 # A walk of more than one step reads at most this many entries.
@@ -34,7 +34,7 @@ class Retention(NamedTuple):
 
 
 def retention(articles: Network, labels: np.ndarray, width: int) -> Retention:
-    """The walk that suits these clusters, following `width` clusters for each article.
+    """Returns the walk that suits these clusters, following `width` clusters for each article.
 
     Long walks average the noise out of a sparse graph, and blur a dense one. So this is the longest
     walk that the clusters keep half of, unless it has mixed inside them sooner: from then on,
@@ -65,7 +65,7 @@ def retention(articles: Network, labels: np.ndarray, width: int) -> Retention:
 
 
 def with_candidates(articles: Network, x: Shares, steps: int, width: int, floor: float) -> Shares:
-    """`x`, with zeros for the further clusters that a walk gives `floor` of the strongest.
+    """Returns `x` with further candidates at 0: those that a walk gives `floor` of the strongest.
 
     `x` is sorted. The most central article of each cluster gets no other candidate, so that no
     cluster can end empty.
@@ -86,7 +86,7 @@ def with_candidates(articles: Network, x: Shares, steps: int, width: int, floor:
 
 
 def _most_central(labels: np.ndarray, kept: np.ndarray) -> np.ndarray:
-    """For each cluster, the article whose walk stays in it most."""
+    """Returns for each cluster the article whose walk stays in it most."""
     most = np.zeros(labels.max() + 2, kept.dtype)
     np.maximum.at(most, labels, kept)
     rows = np.flatnonzero((kept == most[labels]) & (labels >= 0))
@@ -94,13 +94,14 @@ def _most_central(labels: np.ndarray, kept: np.ndarray) -> np.ndarray:
 
 
 def _spread(articles: Network, x: Shares, steps: int, width: int, kept: Shares) -> Shares:
-    """About P^steps X. Each row has the clusters of `kept` first, and then the strongest others."""
+    """Returns about P^steps X. A row has the clusters of `kept`, and then the strongest others."""
     for _ in range(steps):
         x = _step(articles, x, kept, width)
     return x
 
 
 def _step(articles: Network, x: Shares, kept: Shares, width: int) -> Shares:
+    """Returns about P X, with rows as in `_spread`."""
     size, count = articles.num_nodes, int(kept.clusters.max()) + 1
     walked = Shares(np.full((size, width), -1, np.int16), np.zeros((size, width), np.float32))
     loop = mean_weight(articles.matrix)

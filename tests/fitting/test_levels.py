@@ -4,6 +4,11 @@ import scipy.sparse
 
 import fuzzyjax
 from fuzzyjax import measures
+from fuzzyjax.data.synthetic import block_graph
+from fuzzyjax.starts import levels
+from fuzzyjax.starts.articles import article_network
+from fuzzyjax.starts.journal import Journal
+from fuzzyjax.starts.multilevel import multilevel_start
 
 TOPICS = np.repeat(np.arange(12), 40)
 FIELDS = TOPICS // 4
@@ -33,3 +38,15 @@ def test_every_level_has_the_clusters_asked_for_numbered_by_size(matrix):
     for level, count in zip(fuzzyjax.fit(matrix, [2, 5, 12]).levels, [2, 5, 12], strict=True):
         sizes = np.bincount(level.labels)
         assert len(sizes) == count and sizes.min() > 0 and np.diff(sizes).max() <= 0
+
+
+def test_unrelated_topics_are_said_to_have_no_parents(matrix):
+    def cautions(links, topics):
+        articles = article_network(fuzzyjax.load(links), np.ones(len(topics), bool))
+        start = multilevel_start(articles, 12, Journal(0, {}))
+        return levels.cautions(levels.levels(articles, start.labels, 12, start, [3], 0))
+
+    assert cautions(matrix, TOPICS) == []
+    for anywhere in (0, 4):
+        (caution,) = cautions(*block_graph([40] * 12, 16, anywhere))
+        assert "12 clusters show no parents" in caution

@@ -5,9 +5,11 @@ from scipy.stats import entropy
 
 import fuzzyjax
 from fuzzyjax.data.synthetic import block_graph
+from fuzzyjax.graph.csr import Csr
 from fuzzyjax.starts.articles import article_network
 from fuzzyjax.starts.evidence import evidence, merged
-from fuzzyjax.starts.network import contracted
+from fuzzyjax.starts.network import Network, contracted
+from fuzzyjax.starts.settings import DEFAULTS
 
 
 def _clusters(matrix, labels):
@@ -38,3 +40,15 @@ def test_groups_without_links_between_them_are_merged_evenly():
     pairs = scipy.sparse.kron(scipy.sparse.eye(3000), [[0, 1], [1, 0]])
     sizes = np.bincount(merged(_clusters(pairs, np.arange(6000) // 2), 5))
     assert len(sizes) == 5 and sizes.max() <= 3 * sizes.min()
+
+
+def test_merging_unrelated_clusters_takes_few_rounds(monkeypatch):
+    """Each wants to join the next larger one, so their wishes form one long chain."""
+    size, rounds = 400, []
+    links = scipy.sparse.csr_array(1 - np.eye(size))
+    volumes = size + 1000 + 10.0 * np.arange(size)
+    clusters = Network(Csr.from_scipy(links), volumes, volumes / 10, 1.0, DEFAULTS)
+    counted = lambda *arguments: rounds.append(1) or contracted(*arguments)  # noqa: E731
+    monkeypatch.setattr("fuzzyjax.starts.evidence.contracted", counted)
+    sizes = np.bincount(merged(clusters, 20))
+    assert len(sizes) == 20 and sizes.max() <= 3 * size / 20 and len(rounds) < 40

@@ -4,21 +4,22 @@ import pytest
 import scipy.sparse
 
 import fuzzyjax
-from fuzzyjax.data.synthetic import citation_graph
+from fuzzyjax.data.synthetic import block_graph, citation_graph
 from fuzzyjax.graph import compiled
 from fuzzyjax.measures import nmi
-from fuzzyjax.starts import multilevel, network
+from fuzzyjax.starts import cores, multilevel, network, reliability
 from fuzzyjax.starts.articles import article_network
 from fuzzyjax.starts.journal import Journal
 from fuzzyjax.starts.louvain import louvain
+from fuzzyjax.starts.settings import DEFAULTS, Settings
 from tests import oracles
 
 MATRIX, TRUTH = citation_graph(3000, 24_000, 12)
 
 
-def _network(source):
+def _network(source, settings=DEFAULTS):
     graph = fuzzyjax.load(source)
-    return article_network(graph, np.ones(graph.num_nodes, bool))
+    return article_network(graph, np.ones(graph.num_nodes, bool), settings)
 
 
 def _dense(stored):
@@ -47,28 +48,20 @@ def test_contraction_sums_the_links_between_groups():
     np.testing.assert_allclose(_dense(coarser), expected * (1 - np.eye(7)), rtol=1e-6)
 
 
-def test_a_giant_node_needs_no_work_space_of_its_size(monkeypatch):
-    """The limits are lowered so that half of the articles make a heavy node."""
-    articles, rooms, scratch = _network(MATRIX), [], network.Network.scratch
-    labels = network.compacted(np.where(TRUTH % 2, 700, np.arange(3000) // 2).astype(np.int32))
-    member = scipy.sparse.eye_array(labels.max() + 1).tocsr()[labels]
-    expected = (member.T @ MATRIX @ member).toarray()
-    np.fill_diagonal(expected, 0)
+def test_a_contraction_too_large_to_store_is_a_symmetric_unbiased_sample():
+    articles = _network(MATRIX, Settings(stored_entries=10_000))
+    pairs = np.arange(3000, dtype=np.int32) // 2
+    sample, whole = (_dense(network.contracted(x, pairs)) for x in (articles, _network(MATRIX)))
+    assert 8000 < np.count_nonzero(sample) < 15_000 and np.all(whole[sample > 0])
+    np.testing.assert_array_equal(sample, sample.T)
+    assert sample.sum() == pytest.approx(whole.sum(), rel=0.05)
 
-    def recorded(self, longest):
-        rooms.append(longest)
-        return scratch(self, longest)
 
-    monkeypatch.setattr(network.Network, "scratch", recorded)
-    for name, limit in ("_HEAVY_ENTRIES", 2000), ("_PIECE_ENTRIES", 500):
-        monkeypatch.setattr(network, name, limit)
-    np.testing.assert_array_equal(_dense(network.contracted(articles, labels)), expected)
-
-    monkeypatch.setattr(network, "MOST_STORED_ENTRIES", 1000)
-    listed = network.grouped(articles, labels)
-    assert not listed.is_stored and listed.lengths.max() > 20_000
-    assert louvain(listed, 1, np.random.default_rng(0)).max() < 30
-    assert max(rooms) <= 2000
+def test_an_induced_network_has_the_links_among_its_nodes():
+    dense, nodes = oracles.random_graph(61, 0, weighted=True), np.arange(1, 61, 2, dtype=np.int32)
+    part, expected = network.induced(_network(dense), nodes), dense[nodes][:, nodes]
+    np.testing.assert_allclose(_dense(part), expected * (1 - np.eye(30)), rtol=1e-6)
+    np.testing.assert_allclose(part.volumes, _dense(part).sum(axis=1), rtol=1e-6)
 
 
 def test_resampled_links_are_symmetric_unbiased_and_fresh_for_each_seed():
@@ -82,19 +75,35 @@ def test_resampled_links_are_symmetric_unbiased_and_fresh_for_each_seed():
     assert abs(np.corrcoef(first.data, second.data)[0, 1]) < 0.05
 
 
-def test_neither_threads_nor_mapping_nor_lists_change_the_start(tmp_path, monkeypatch):
+@pytest.mark.parametrize("huge", [10**9, 20_000], ids=["by cells", "by the core"])
+def test_neither_threads_nor_mapping_change_the_start(huge, tmp_path, monkeypatch):
     """The limits are lowered so that a small graph takes the paths of a huge one."""
-    monkeypatch.setattr(network, "LARGE_ENTRIES", 10_000)
-    monkeypatch.setattr(multilevel, "_FEW_ENTRIES", 10_000)
+    settings = Settings(small_entries=10_000, large_entries=10_000, huge_entries=huge, reruns=2)
 
     def start(source, threads):
         monkeypatch.setattr(compiled, "num_threads", lambda: threads)
-        return multilevel.multilevel_start(_network(source), 12, Journal(0, {}))
+        return multilevel.multilevel_start(_network(source, settings), 12, Journal(0, {}))
 
     one = start(MATRIX, 1)
-    assert nmi(one.labels, TRUTH) > 0.97
+    assert nmi(one.labels, TRUTH) > 0.97 and np.any(one.cells < 0) == (huge < 10**9)
+    assert reliability.stability(one.labels, 12, np.ones(3000), one).min() > 0.9
     for other in (start(MATRIX, 3), start(fuzzyjax.prepare(MATRIX, tmp_path / "graph"), 2)):
         np.testing.assert_array_equal(other.labels, one.labels)
         np.testing.assert_array_equal(other.reruns, one.reruns)
-    monkeypatch.setattr(network, "MOST_STORED_ENTRIES", 1000)
-    assert nmi(start(MATRIX, 2).labels, one.labels) > 0.97
+
+
+def test_a_sparse_field_that_the_core_misses_is_still_found():
+    dense, blocks = block_graph([500] * 4, 40, 0)
+    sparse = block_graph([500], 10, 0)[0]
+    matrix = scipy.sparse.block_diag([dense, sparse], "csr") + block_graph([2500], 0, 2)[0]
+    articles = _network(matrix, Settings(stored_entries=40_000, huge_entries=40_000))
+    assert cores.core_nodes(articles, 5).max() < 2000
+    assert nmi(multilevel.quick_clusters(articles, 5, 0), np.r_[blocks, [4] * 500]) > 0.97
+
+
+def test_the_steps_of_an_older_start_are_ignored_and_new_ones_announced():
+    stale, names = {"seed 0, first trial": np.zeros(3, np.int32)}, []
+    start = multilevel.multilevel_start(
+        _network(MATRIX), 12, Journal(0, stale, announce=names.append)
+    )
+    assert nmi(start.labels, TRUTH) > 0.97 and {"first trial", "reruns"} <= set(names)
