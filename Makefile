@@ -2,7 +2,7 @@
 PYTHON ?= python3
 BIN := .venv/bin
 
-.PHONY: demo test lint notebooks
+.PHONY: demo test test-models lint notebooks
 
 demo: .venv/installed
 	$(BIN)/fuzzyjax cluster demo --clusters=8 --out=result --overwrite
@@ -15,6 +15,11 @@ IF_KNOWN = $(shell XLA_FLAGS=$(OLDER) $(BIN)/python -c 'import jax; jax.devices(
 test: .venv/installed-dev
 	XLA_FLAGS="--xla_backend_optimization_level=0 $(IF_KNOWN)" OPENBLAS_NUM_THREADS=1 OMP_NUM_THREADS=1 \
 	$(BIN)/pytest -q -n auto --maxprocesses=4 --dist=loadfile
+
+# These download two small models, and need PyTorch.
+test-models: .venv/installed-dev
+	$(BIN)/pip install --quiet --disable-pip-version-check --editable '.[embeddings]'
+	$(BIN)/pytest -q tests/hybrid/real_model.py
 
 lint: .venv/installed-dev
 	$(BIN)/ruff check .

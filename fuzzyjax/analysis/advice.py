@@ -12,21 +12,26 @@ def on_clusters(result: Clustering) -> list[str]:
     sentences = []
     if unstable := _named(clusters, [x.is_unstable for x in clusters]):
         sentences.append(
-            f"Do not build on {unstable}: with a stability of {UNSTABLE} or less, other runs group "
-            "these articles differently."
+            f"Do not build on {unstable}: with a stability of {UNSTABLE} or less, a slightly "
+            "different search would group these articles differently."
         )
     if fragmented := _named(clusters, [x.is_fragmented for x in clusters]):
         sentences.append(
             f"Do not read {fragmented} as one topic: several unrelated groups lie under one label."
         )
+    if copies := _named(clusters, [x.is_copies for x in clusters]):
+        sentences.append(f"Mostly copies of one paper, and no topic: {copies}.")
+    for language in dict.fromkeys(x.language for x in clusters if x.language):
+        named = _named(clusters, [x.language == language for x in clusters])
+        sentences.append(f"Mostly in {language}, which may be all that they share: {named}.")
     counts = [
         f"{count:,} of the {len(view.clusters):,} clusters at level {number}"
         for number, view in enumerate(lower, 2)
-        if (count := sum(x.is_unstable or x.is_fragmented for x in view.clusters))
+        if (count := sum(x.is_doubtful for x in view.clusters))
     ]
     if counts:
         sentences.append(
-            f"Unstable, or several unrelated groups: {' and '.join(counts)}. Do not build on "
+            f"Unstable, or not one topic: {' and '.join(counts)}. Do not build on "
             "those; clusters.csv and the report mark them."
         )
     return sentences
@@ -37,10 +42,15 @@ def on_stability(result: Clustering) -> str:
     found = [x.stability for x in overview(result).levels[0].clusters if x.stability is not None]
     if not found:
         return ""
+    meaning = "how well a cluster comes back when a tenth of the articles are left out"
+    if not result.options.get("stability_refits"):
+        meaning = (
+            "how well a cluster comes back with another seed and resampled links: a cheaper "
+            "estimate than leaving articles out, and often higher"
+        )
     return (
-        "Stability, from 0 to 1, is how well a cluster comes back with another seed and resampled "
-        f"links. From {SOLID} it is solid, which holds for {sum(x >= SOLID for x in found):,} of "
-        f"these {len(found):,}."
+        f"Stability, from 0 to 1, is {meaning}. From {SOLID} it is solid, which holds for "
+        f"{sum(x >= SOLID for x in found):,} of these {len(found):,}."
     )
 
 
@@ -49,13 +59,16 @@ def on_text_placement(result: Clustering) -> str:
     count = 0 if result.placed_by_text is None else int(result.placed_by_text.sum())
     if not count:
         return ""
+    if result.graph.hybrid is not None:
+        return f"Articles that have no link, and go by their words alone: {count:,}."
     sentence = f"Placed by their text, as links could not place them: {count:,}."
     trial = result.options.get("text_placement") or {}
     if trial.get("accuracy") is None:
         return sentence
     return (
         f"{sentence} In a trial on linked articles that were held out, text gave the same cluster "
-        f"as links for {trial['accuracy']:.0%} of those that it placed."
+        f"as links for {trial['accuracy']:.0%} of those that it placed. Always guessing the "
+        f"largest cluster would be right for {trial['chance']:.0%}."
     )
 
 
@@ -82,6 +95,11 @@ def on_unplaced(result: Clustering) -> str:
 
 def _remedies_for_few_links(result: Clustering) -> list[str]:
     graph, remedies = result.graph, []
+    if graph.hybrid is not None:
+        is_off = result.options.get("place_by_text") is False
+        return [
+            "let their text place them, with --place_by_text" if is_off else "give their abstracts"
+        ]
     parts = graph.similarity.split("+")
     cites_outside = graph.account.get("references", {}).get("to works outside the input")
     if cites_outside and "coupling" not in parts:
@@ -94,7 +112,7 @@ def _remedies_for_few_links(result: Clustering) -> list[str]:
     elif "abstract" not in graph.articles:
         remedies.append("give abstracts with --metadata")
     if "text" not in parts:
-        remedies.append(f"cluster on text too, with --similarity={graph.similarity}+text")
+        remedies.append("cluster on words too, with --similarity=hybrid")
     return remedies or ["widen the search, so that these articles have neighbours"]
 
 

@@ -40,7 +40,7 @@ class Level(NamedTuple):
 
     Attributes:
       parents: Its cluster in the level above, from 0. None at the top.
-      stability: From 0 to 1, how well it comes back with another seed and resampled links.
+      stability: From 0 to 1, how well it comes back in a refit without some articles.
       fragmented: Whether it is several unrelated groups.
       names: The user's label for it, or "" to keep the label made from its terms.
     """

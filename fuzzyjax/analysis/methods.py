@@ -75,7 +75,7 @@ def methods(result: Clustering, source: dict[str, Any] | None) -> str:
     sentences = [
         _input(result, source),
         _cleaning(result, source),
-        _similarity(result, source),
+        _similarity(result),
         _clusters(result),
         _model(result),
         _placement(result),
@@ -109,7 +109,7 @@ def _cleaning(result: Clustering, source: dict[str, Any] | None) -> str:
     return f"Cleaning removed {counts.sum():,} articles ({reasons}).{options}"
 
 
-def _similarity(result: Clustering, source: dict[str, Any] | None) -> str:
+def _similarity(result: Clustering) -> str:
     """What the similarity is made of, and how it is normalised."""
     parts = [part.rpartition("*") for part in result.graph.similarity.split("+")]
     named = [
@@ -117,10 +117,7 @@ def _similarity(result: Clustering, source: dict[str, Any] | None) -> str:
         for weight, _, kind in parts
     ]
     sentences = [f"The similarity of articles was measured by {_joined(named)}."]
-    given = (source or {}).get("options") or {}
-    is_tfidf = not any("text model" in note for note in result.graph.account.get("notes", ()))
-    vectors = "TF-IDF of title, abstract and keywords" if is_tfidf else "from a text model"
-    vectors = "our own" if "vectors" in given else vectors
+    vectors = result.graph.account.get("text_vectors", "of its terms")
     sentences += [
         _NORMALISATIONS[x].format(vectors=vectors) for *_, x in parts if x in _NORMALISATIONS
     ]
@@ -144,6 +141,8 @@ def _clusters(result: Clustering) -> str:
             "the Louvain method gave at different resolutions, by how much each shortens the "
             "description of the graph."
         )
+        if result.graph.hybrid is not None:
+            chosen += " The smallest number from 7 within 10% of the best was preferred."
     if len(widths) > 1:
         chosen += " Coarser levels join the finest clusters by the Louvain method."
         if not isinstance(result.options.get("num_clusters"), list):
@@ -200,9 +199,12 @@ def _stability(result: Clustering) -> str:
     if result.stability is None or np.isnan(result.stability).all():
         return ""
     least, most = np.nanmin(result.stability), np.nanmax(result.stability)
+    runs = "runs with other seeds and resampled links, in which no article was left out"
+    if refits := result.options.get("stability_refits"):
+        runs = f"{refits} refits of a random nine tenths of the articles"
     return (
-        "The stability of each cluster, its mean best Jaccard index over runs with other seeds and "
-        f"resampled links, ranged from {least:.2f} to {most:.2f}."
+        f"The stability of each cluster, its mean best Jaccard index over {runs}, ranged from "
+        f"{least:.2f} to {most:.2f}."
     )
 
 

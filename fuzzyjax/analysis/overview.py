@@ -59,7 +59,7 @@ class Cluster(NamedTuple):
         elif self.is_unstable:
             cautions.append("unstable: do not build on it")
         elif self.stability is not None and self.stability < SOLID:
-            cautions.append("its edges shift when articles are left out")
+            cautions.append("its edges shift between runs")
         return "; ".join(cautions)
 
 

@@ -5,7 +5,7 @@ from typing import Any
 import numpy as np
 
 from fuzzyjax.analysis.clustering import Level
-from fuzzyjax.fitting import findings
+from fuzzyjax.fitting import findings, stability, verdicts
 from fuzzyjax.fitting.monitor import Monitor
 from fuzzyjax.fitting.options import Options
 from fuzzyjax.fitting.progress import Progress
@@ -16,11 +16,7 @@ from fuzzyjax.models.registry import MODELS
 from fuzzyjax.placing.by_text import TextPlacement, place_by_text
 from fuzzyjax.result import Result
 from fuzzyjax.starts.levels import levels
-
-_NO_CLUSTERS = (
-    "the graph shows no clusters: it has no more structure than a random graph with its degrees, "
-    "so do not build on these; try another --similarity, or more articles"
-)
+from fuzzyjax.starts.network import lifted
 
 
 def finished(
@@ -43,10 +39,13 @@ def finished(
     monitor.begin("stability", "Measuring how solid the clusters are")
     best, labels = findings.numbered_by_size(model, best, findings.strongest(best.x, placed))
     cautions = findings.cautions(best, labels, limit)
+    fitted = np.where(linked, labels, -1)
+    hierarchy, refits = _with_refits(model, fitted, _hierarchy(model, fitted, run, options))
     was_chosen = options.finest is None and options.start != "given"
-    if was_chosen and max(run.scores.values(), default=0) <= 0:
-        cautions.append(_NO_CLUSTERS)
-    hierarchy = _hierarchy(model, np.where(linked, labels, -1), run, options)
+    if verdicts.has_no_clusters(graph, run.scores if was_chosen else None, hierarchy[-1].stability):
+        cautions.append(verdicts.no_clusters(graph))
+    else:
+        cautions += verdicts.on_largest(graph, findings.sizes(labels, model.count))
     seconds = monitor.elapsed()
     settings = best.settings._asdict()
     matrices = {name: x for name, x in settings.items() if np.ndim(x) > 1}
@@ -60,6 +59,7 @@ def finished(
         "stage_starts": best.stage_starts,
         "candidates": limit,
         "text_placement": text and text.summary,
+        "stability_refits": refits,
         "phase_seconds": monitor.seconds,
     }
     return Result(
@@ -87,6 +87,28 @@ def _placed_by_text(model: Model, best: Attempt, monitor: Monitor) -> TextPlacem
         return None
     monitor.begin("text", "Placing articles by their text")
     return place_by_text(model.graph, best.x)
+
+
+def _with_refits(
+    model: Model, labels: np.ndarray, hierarchy: tuple[Level, ...]
+) -> tuple[tuple[Level, ...], int]:
+    """The levels with their stability from refits, and the number of those.
+
+    A graph that is too large for refits keeps the cheaper estimate from the start's reruns.
+    """
+    if not stability.is_affordable(model.graph):
+        return hierarchy, 0
+    by_level = [labels]
+    widths: list[int] = []
+    for level in reversed(hierarchy):
+        if level.stability is None:
+            return hierarchy, 0
+        widths.insert(0, len(level.stability))
+        if level.parents is not None:
+            by_level.insert(0, lifted(level.parents, by_level[0]))
+    measured = stability.by_refits(model.graph, by_level, widths)
+    pairs = zip(hierarchy, measured.stability, strict=True)
+    return tuple(level._replace(stability=values) for level, values in pairs), measured.refits
 
 
 def _hierarchy(

@@ -5,13 +5,12 @@ start on it. Its seed is its own number, so a topic is judged alike whatever the
 """
 
 import functools
-from collections.abc import Sequence
+from collections.abc import Callable, Sequence
 from typing import NamedTuple
 
 import numpy as np
 import threadpoolctl
 
-from fuzzyjax.data.similarity import hybrid
 from fuzzyjax.graph.compiled import in_threads
 from fuzzyjax.graph.graph import Graph
 from fuzzyjax.graph.hybrid import unit_rows
@@ -34,14 +33,20 @@ _CENTRE_ROUNDS, _WALK_SHARE = 2, 0.15
 
 
 class Measured(NamedTuple):
-    """For each level, each cluster's mean best Jaccard index (Hennig 2007); and of how many refits."""
+    """Each level's mean best Jaccard indices (Hennig 2007), and the number of refits."""
 
     stability: list[np.ndarray]
     refits: int
 
 
-def by_refits(graph: Graph, levels: Sequence[np.ndarray], widths: Sequence[int]) -> Measured | None:
-    """The stability of these clusters, or None if the graph is too large for refits.
+def is_affordable(graph: Graph) -> bool:
+    """Whether the graph is small enough for refits."""
+    most = _MOST_WITHOUT if graph.hybrid is None else _MOST_WITH_WORDS
+    return graph.num_entries <= _MOST_ENTRIES and int(np.sum(~graph.is_excluded)) <= most
+
+
+def by_refits(graph: Graph, levels: Sequence[np.ndarray], widths: Sequence[int]) -> Measured:
+    """The stability of these clusters.
 
     Args:
       graph: As it was fitted.
@@ -49,11 +54,7 @@ def by_refits(graph: Graph, levels: Sequence[np.ndarray], widths: Sequence[int])
       widths: The number of clusters at each level.
     """
     fitted = np.flatnonzero(levels[-1] >= 0)
-    most = _MOST_WITHOUT if graph.hybrid is None else _MOST_WITH_WORDS
-    if len(fitted) > most or graph.num_entries > _MOST_ENTRIES:
-        return None
-    source = graph if graph.hybrid is None else hybrid.with_terms(graph)
-    score = functools.partial(_scores, source, fitted, levels, widths)
+    score = functools.partial(_scores, _subgraphs(graph), fitted, levels, widths)
     scores: list[np.ndarray] = []
     rounds = np.clip(_ARTICLES_READ // (_ROUND * len(fitted)), _FEWEST_ROUNDS, _MOST_ROUNDS)
     with threadpoolctl.threadpool_limits(1):
@@ -64,14 +65,26 @@ def by_refits(graph: Graph, levels: Sequence[np.ndarray], widths: Sequence[int])
     return Measured(np.split(np.mean(scores, axis=0), np.cumsum(widths)[:-1]), len(scores))
 
 
+def _subgraphs(graph: Graph) -> Callable[[np.ndarray], Graph]:
+    """The function that gives the graph which some ascending rows would have had alone."""
+    if graph.hybrid is None:
+        return graph.of_rows
+    from fuzzyjax.data.similarity import hybrid  # It imports pandas and Arrow.
+
+    return functools.partial(hybrid.rebuilt, hybrid.with_terms(graph))
+
+
 def _scores(
-    graph: Graph, fitted: np.ndarray, levels: Sequence[np.ndarray], widths: Sequence[int], seed: int
+    subgraph: Callable[[np.ndarray], Graph],
+    fitted: np.ndarray,
+    levels: Sequence[np.ndarray],
+    widths: Sequence[int],
+    seed: int,
 ) -> np.ndarray:
     """Each cluster's best Jaccard index in one refit, level after level."""
     drawn = np.random.default_rng(seed).permutation(fitted)
     rows = np.sort(drawn[: round(KEPT_SHARE * len(fitted))])
-    part = graph.of_rows(rows) if graph.hybrid is None else hybrid.rebuilt(graph, rows)
-    found = zip(levels, widths, _refit(part, widths, seed), strict=True)
+    found = zip(levels, widths, _refit(subgraph(rows), widths, seed), strict=True)
     sizes = np.ones(len(rows))
     return np.concatenate([best_jaccard(own[rows], count, new, sizes) for own, count, new in found])
 

@@ -9,6 +9,7 @@ from scipy.sparse import csr_array
 
 from fuzzyjax.analysis import clustering
 from fuzzyjax.analysis.clustering import Level, Unplaced
+from fuzzyjax.analysis.lookup import connections
 from fuzzyjax.analysis.overview import labels_by_level
 from fuzzyjax.errors import ClusteringWarning, InputError
 from fuzzyjax.graph.graph import Graph
@@ -19,7 +20,7 @@ from fuzzyjax.placing.by_text import place_by_text as by_text
 from fuzzyjax.placing.loading import with_similarity
 from fuzzyjax.result import Result
 
-_FITS_NONE = "new, and fits no cluster"
+_FITS_NONE, _ALONE = "new, and fits no cluster", "new, and has no links"
 
 
 def place(result: Result, graph: Any, *, place_by_text: bool = True) -> Result:
@@ -98,12 +99,16 @@ def _named_levels(result: Result) -> tuple[Level, ...]:
 
 
 def _unplaced(result: Result, graph: Graph, earlier: np.ndarray, x: csr_array) -> Unplaced:
-    """An earlier article keeps its reason. A new one was excluded by cleaning, or fits nowhere."""
+    """An earlier article keeps its reason. A new one was excluded, or found no place."""
     old_codes, old_reasons = result.stored_unplaced
     excluded = np.flatnonzero((earlier < 0) & graph.is_excluded)
     own = graph.articles["excluded"].iloc[excluded].tolist() if len(excluded) else []
-    code_of = {x: k for k, x in enumerate(dict.fromkeys([*old_reasons, _FITS_NONE, *own]))}
+    code_of = {x: k for k, x in enumerate(dict.fromkeys([*old_reasons, _FITS_NONE, _ALONE, *own]))}
     codes = np.where(earlier < 0, code_of[_FITS_NONE], old_codes[earlier]).astype(np.int8)
+    is_linked = (
+        connections(graph, slice(None)) > 0 if graph.hybrid is None else graph.hybrid.is_linked
+    )
+    codes[(earlier < 0) & ~is_linked] = code_of[_ALONE]
     codes[excluded] = [code_of[reason] for reason in own]
     codes[sparse_rows.is_filled(x)] = -1
     return Unplaced(codes, list(code_of))

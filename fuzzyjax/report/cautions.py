@@ -53,7 +53,7 @@ def cautions(result: Clustering, cleaned: Callable[[str], str]) -> Cautions:
 def _doubtful_clusters(result: Clustering) -> str:
     """Returns how many clusters not to build on, at the coarsest level that has any."""
     for level, (clusters, _) in enumerate(overview(result).levels):
-        if count := sum(x.is_unstable or x.is_fragmented for x in clusters if x.size):
+        if count := sum(x.is_doubtful for x in clusters if x.size):
             kind = "finer clusters" if level else "clusters"
             return f"do not build on {count:,} of the {len(clusters):,} {kind}"
     return "some clusters are in doubt"

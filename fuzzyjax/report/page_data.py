@@ -155,7 +155,7 @@ def _level(view: LevelView, facts: list[dict[str, Any]], width: int) -> list[dic
             "parent": cluster.parent,
             "stability": cluster.stability and round(cluster.stability, 2),
             "caution": cluster.caution or None,
-            "warn": cluster.is_unstable or cluster.is_fragmented or None,
+            "warn": cluster.is_doubtful or None,
             "terms": shorten(", ".join(cluster.label.terms), width // 2) or None,
         }
         entries.append({key: value for key, value in entry.items() if value is not None})

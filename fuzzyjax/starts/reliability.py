@@ -24,12 +24,22 @@ def stability(labels: np.ndarray, count: int, sizes: np.ndarray, start: Start) -
     if len(start.cells):
         labels = _majorities(start.cells, labels, sizes)
         sizes = sums_by(start.cells, sizes)
-    best = np.zeros((len(start.reruns), count))
-    for row, rerun in zip(best, start.reruns, strict=True):
-        shared = _overlaps(labels, rerun, sizes).tocoo()
+    return np.mean([best_jaccard(labels, count, rerun, sizes) for rerun in start.reruns], axis=0)
+
+
+def best_jaccard(
+    labels: np.ndarray, count: int, others: np.ndarray, sizes: np.ndarray
+) -> np.ndarray:
+    """For each of `count` clusters, its best Jaccard index with a cluster of `others`.
+
+    Nodes with the label -1 in either are left out.
+    """
+    best = np.zeros(count)
+    if np.any((labels >= 0) & (others >= 0)):
+        shared = _overlaps(labels, others, sizes).tocoo()
         either = shared.sum(axis=1)[shared.row] + shared.sum(axis=0)[shared.col] - shared.data
-        np.maximum.at(row, shared.row, shared.data / either)
-    return best.mean(axis=0)
+        np.maximum.at(best, shared.row, shared.data / either)
+    return best
 
 
 def split_by(nodes: Network, labels: np.ndarray, start: Start) -> tuple[Network, np.ndarray]:

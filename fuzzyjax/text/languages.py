@@ -32,8 +32,10 @@ _SCRIPTS = {
     "ja": (re.compile(f"[{words.HIRAGANA}{words.KATAKANA}]"), 4),
     "ko": (re.compile(f"[{words.HANGUL}]"), 1),
 }
-# These are on scikit-learn's English list, and name topics in science.
-_ENGLISH_TOPICS = "back bill bottom call cry empty fire front interest mill mine side system thin"
+# These are on scikit-learn's English list, and name topics in science or belong to other languages.
+_NOT_ENGLISH_STOPS = (
+    "back bill bottom call con cry de empty fire front interest mill mine side system thin un"
+)
 _ENGLISH_OMISSIONS = "al based did does et use used using versus vs"
 
 
@@ -56,7 +58,9 @@ def listed_stop_words(code: str) -> frozenset[str]:
         return frozenset(stopwordsiso.stopwords(code))
     from sklearn.feature_extraction.text import ENGLISH_STOP_WORDS
 
-    return ENGLISH_STOP_WORDS.difference(_ENGLISH_TOPICS.split()).union(_ENGLISH_OMISSIONS.split())
+    return ENGLISH_STOP_WORDS.difference(_NOT_ENGLISH_STOPS.split()).union(
+        _ENGLISH_OMISSIONS.split()
+    )
 
 
 def stop_words(texts: Sequence[str]) -> frozenset[str]:

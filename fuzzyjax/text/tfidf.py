@@ -83,7 +83,7 @@ def learn(articles: pd.DataFrame, rows: np.ndarray, is_linked: np.ndarray | None
     stemming = _stemming(found, stop_words, columns)
     commonest = sparse_rows.labels(csr_array(stemming.T * (counts.sum(axis=0) + 1)))
     counts = counts @ stemming
-    rarity = inverse_frequencies(counts) + _LEAST_RARITY
+    rarity = rarities(counts)
     vocabulary = Vocabulary(columns, [found[k] for k in commonest], rarity, stop_words)
     return Terms(vocabulary, weighted(counts, rarity), foreign)
 
@@ -110,6 +110,11 @@ def inverse_frequencies(counts: csr_array) -> np.ndarray:
     """For each column, log((1 + the rows) / (1 + the rows that use it))."""
     users = np.bincount(counts.indices, minlength=counts.shape[1]).astype(np.float32)
     return np.log(np.float32(counts.shape[0] + 1) / (users + 1))
+
+
+def rarities(counts: csr_array) -> np.ndarray:
+    """For each column, the weight that `learn` gives it."""
+    return inverse_frequencies(counts) + _LEAST_RARITY
 
 
 def weighted(counts: csr_array, rarity: np.ndarray) -> csr_array:

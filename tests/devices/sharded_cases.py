@@ -8,6 +8,7 @@ from unittest import mock
 import jax
 import numpy as np
 import optax
+import pandas as pd
 import scipy.sparse
 
 import fuzzyjax
@@ -20,6 +21,7 @@ CLIPPED = optax.chain(optax.clip_by_global_norm(1.0), optax.sgd(0.1))
 CASES = {
     "walk": {},
     "candidates with a factor": {"num_clusters": 80, "max_iter": 12},
+    "words and candidates": {"num_clusters": 80, "max_iter": 12},
     "paper": {"model": "paper", "init": "random", "max_iter": 8},
     "gpa": {"model": "paper", "solver": "gpa", "max_iter": 30},
     "fista with a factor": {"solver": "fista", "max_iter": 30},
@@ -35,15 +37,23 @@ def hub_graph():
     return matrix.tocsr()
 
 
+def _abstracts(graph):
+    """A word for each of an article's neighbours."""
+    return [" ".join(f"w{k}" for k in row) for row in graph.links.rows(0, 403).tolil().rows]
+
+
 def solve_all():
     plain = fuzzyjax.load(hub_graph())
     factor = scipy.sparse.random_array((403, 50), density=0.02, rng=0, dtype=np.float32)
     coupled = dataclasses.replace(plain, factor=Csr.from_scipy(factor))
+    texts = pd.DataFrame({"id": range(403), "abstract": _abstracts(plain)})
+    graphs = {"factor": coupled, "words": fuzzyjax.load(hub_graph(), metadata=texts)}
     with warnings.catch_warnings(), mock.patch.dict(MODELS, ridge=RidgeModel):
         warnings.simplefilter("ignore", fuzzyjax.ClusteringWarning)
         return {
             name: fuzzyjax.fit(
-                coupled if "factor" in name else plain, **{"num_clusters": 3} | options
+                next((graphs[x] for x in graphs if x in name), plain),
+                **{"num_clusters": 3} | options,
             ).memberships
             for name, options in CASES.items()
         }

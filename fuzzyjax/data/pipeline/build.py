@@ -58,7 +58,7 @@ def build(corpus: Corpus, folder: Path) -> Graph:
     articles = stored.read_articles(folder / stored.ARTICLES, excluded)
     _check_kept(excluded, corpus)
     references = similarity.reference_matrix(held, codes >= 0) if keep_references else None
-    similar, factor, name, hybrid = similarity.choose(corpus, articles, links, references)
+    similar, factor, name, hybrid, facts = similarity.choose(corpus, articles, links, references)
     account = _account(corpus, excluded, dropped, links)
     return Graph(
         articles=articles,
@@ -67,7 +67,7 @@ def build(corpus: Corpus, folder: Path) -> Graph:
         components=components(similar, factor),
         num_edges=links.num_entries // 2,
         similarity=name,
-        account=account,
+        account=account | (facts or {}),
         hybrid=hybrid,
         cites=similarity.reference_matrix(directed, codes >= 0) if directed else None,
     )

@@ -1,11 +1,13 @@
 """Builds the similarity that the options ask for, or the one that suits what was read."""
 
 import dataclasses
+from pathlib import Path
 from typing import NamedTuple
 
 import numpy as np
 import pandas as pd
 import scipy.sparse
+import threadpoolctl
 
 from fuzzyjax.data.pipeline.corpus import Corpus
 from fuzzyjax.data.pipeline.numbering import Pairs
@@ -35,6 +37,7 @@ class Chosen(NamedTuple):
     factor: Csr | None
     name: str
     hybrid: Hybrid | None = None
+    facts: dict[str, str] | None = None  # For the graph's account.
 
 
 def needs_references(corpus: Corpus) -> bool:
@@ -134,12 +137,17 @@ def _hybrid(
             "--similarity=citation."
         )
     sources = Csr.from_scipy(citations.rows(0, len(articles))), references
-    evidence = hybrid.embedded(words, num_terms, links)
-    lost = np.flatnonzero(included & (num_terms == 0) & ~evidence.is_linked)
-    if len(lost) and not source.is_given:
-        evidence.own[lost] = kinship.borrowed(evidence.own, lost, articles, terms)
-    evidence = dataclasses.replace(evidence, terms=terms, sources=sources)
-    return Chosen(Csr.from_scipy(hybrid.similarity(evidence)), None, "hybrid", evidence)
+    with threadpoolctl.threadpool_limits(1):
+        evidence = hybrid.embedded(words, num_terms, links)
+        del words
+        lost = np.flatnonzero(included & (num_terms == 0) & ~evidence.is_linked)
+        if len(lost) and not source.is_given:
+            evidence.own[lost] = kinship.borrowed(evidence.own, lost, articles, terms)
+        evidence = dataclasses.replace(evidence, terms=terms, sources=sources)
+        similar = Csr.from_scipy(hybrid.similarity(evidence))
+    given = "given by us" if source.model is None else f"from the model {Path(source.model).name}"
+    facts = {hybrid.SOURCE_KEY: given if source.is_given else hybrid.TFIDF}
+    return Chosen(similar, None, "hybrid", evidence, facts)
 
 
 def _why_no_links(corpus: Corpus, how_to_export: str) -> str:

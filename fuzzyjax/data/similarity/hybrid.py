@@ -1,16 +1,26 @@
-"""The similarity `hybrid`: words smoothed along the links, reduced, and joined to their nearest."""
+"""The similarity `hybrid`: words smoothed along the links, reduced, and joined to their nearest.
+
+Call it with BLAS on one thread. Otherwise the last digits depend on the number of cores.
+"""
+
+import dataclasses
+from typing import Any, cast
 
 import numpy as np
-import threadpoolctl
 from scipy.sparse import csr_array, diags_array
 
 from fuzzyjax.data.similarity.nearest import nearest
 from fuzzyjax.data.similarity.text_vectors import Vectors
+from fuzzyjax.graph.components import components
 from fuzzyjax.graph.csr import Csr
+from fuzzyjax.graph.graph import Graph
 from fuzzyjax.graph.hybrid import Hybrid, Smoothing, unit_rows
 from fuzzyjax.memberships import sparse_rows
+from fuzzyjax.text import tfidf
 
 DIMENSIONS, NEIGHBOURS = 64, 15
+# The key of `Graph.account` that says where the vectors came from, and its usual value.
+SOURCE_KEY, TFIDF = "text_vectors", "TF-IDF of title, abstract and keywords"
 # One link says as much as so many distinct terms, and d links sqrt(d) times that.
 _TERMS_PER_LINK = 30
 # The real links of an article that leans wholly on them weigh about this much beside its nearest.
@@ -29,8 +39,7 @@ def embedded(words: Vectors, num_terms: np.ndarray, real_links: csr_array) -> Hy
     """
     pull = _TERMS_PER_LINK * np.sqrt(real_links.sum(axis=1))
     leaning = (pull / (num_terms + pull).clip(1e-9)).astype(np.float32)
-    with threadpoolctl.threadpool_limits(1):
-        own = unit_rows(words @ _main_axes(words, Smoothing(real_links, leaning)))
+    own = unit_rows(words @ _main_axes(words, Smoothing(real_links, leaning)))
     # Centring comes before smoothing. Otherwise all linked articles would drift to the mean, and
     # cluster apart from the unlinked.
     has_words = np.count_nonzero(own, axis=1) > 0
@@ -39,10 +48,14 @@ def embedded(words: Vectors, num_terms: np.ndarray, real_links: csr_array) -> Hy
     return Hybrid(own, leaning, Csr.from_scipy(real_links))
 
 
-def shared_terms(tfidf: csr_array) -> csr_array:
-    """The TF-IDF rows over the terms of two articles or more, of length 1 again."""
-    shared = np.bincount(tfidf.indices, minlength=tfidf.shape[1]) > 1
-    return sparse_rows.unit(tfidf[:, np.flatnonzero(shared)])
+def shared_terms(vectors: csr_array) -> csr_array:
+    """The TF-IDF rows over the terms of two articles or more, with 1 added to each term's rarity.
+
+    Broad fields are told apart by common terms, which would otherwise count for next to nothing.
+    """
+    shared = vectors[:, np.flatnonzero(np.bincount(vectors.indices, minlength=1) > 1)]
+    gains = 1 + 1 / tfidf.rarities(shared)
+    return sparse_rows.unit(sparse_rows.with_values(shared, shared.data * gains[shared.indices]))
 
 
 def similarity(hybrid: Hybrid) -> csr_array:
@@ -57,6 +70,24 @@ def similarity(hybrid: Hybrid) -> csr_array:
     scales = diags_array(hybrid.leaning * np.sqrt(_LINK_WEIGHT / (links.sum(axis=1) + 1)))
     real = csr_array(scales @ links @ scales, dtype=np.float32)
     return csr_array(near.maximum(near.T) + real.maximum(real.T))
+
+
+def with_terms(graph: Graph) -> Graph:
+    """The hybrid graph, holding its TF-IDF if its words came from that, as `rebuilt` needs."""
+    assert graph.hybrid is not None
+    terms = tfidf.terms_of(graph) if graph.account.get(SOURCE_KEY) == TFIDF else None
+    return dataclasses.replace(graph, hybrid=dataclasses.replace(graph.hybrid, terms=terms))
+
+
+def rebuilt(graph: Graph, rows: np.ndarray) -> Graph:
+    """The hybrid graph that these ascending rows of `with_terms(graph)` would give alone."""
+    assert graph.hybrid is not None
+    part = graph.hybrid.of_rows(rows)
+    if graph.hybrid.terms is not None:
+        words = shared_terms(graph.hybrid.terms.vectors[rows])
+        part = embedded(words, np.diff(words.indptr), part.real_links.rows(0, len(rows)))
+    links, no_articles = Csr.from_scipy(similarity(part)), cast(Any, None)
+    return Graph(no_articles, links, None, components(links), 0, "hybrid", {}, part)
 
 
 def _main_axes(words: Vectors, smooth: Smoothing) -> np.ndarray:

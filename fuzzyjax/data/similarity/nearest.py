@@ -1,11 +1,10 @@
 """The nearest neighbours of dense unit vectors, by products of blocks.
 
-Up to `_COMPARED` vectors, all pairs are compared. Past that they are sorted into cells by k-means,
+Up to twice `_COMPARED` vectors, all pairs are compared. Past that k-means sorts them into cells,
 and each is compared with the members of its nearest cells, so the time is about linear.
 """
 
 import numpy as np
-import threadpoolctl
 
 from fuzzyjax.graph.compiled import in_threads, kernel
 from fuzzyjax.memberships.sparse_rows import indicator
@@ -22,12 +21,11 @@ def nearest(vectors: np.ndarray, count: int) -> tuple[np.ndarray, np.ndarray]:
     Where there are fewer others, the neighbour is -1.
     """
     size = len(vectors)
-    with threadpoolctl.threadpool_limits(1):
-        if size <= 2 * _COMPARED:
-            return _among_all(vectors, vectors, count, are_same=True)
-        centres = _centres(vectors, size * _PROBED_CELLS // _COMPARED)
-        probes = _among_all(vectors, centres, _PROBED_CELLS, are_same=False)[0]
-        return _among_cells(vectors, probes, count)
+    if size <= 2 * _COMPARED:
+        return _among_all(vectors, vectors, count, are_same=True)
+    centres = _centres(vectors, size * _PROBED_CELLS // _COMPARED)
+    probes = _among_all(vectors, centres, _PROBED_CELLS, are_same=False)[0]
+    return _among_cells(vectors, probes, count)
 
 
 def _among_all(

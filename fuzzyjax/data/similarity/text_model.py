@@ -69,11 +69,12 @@ def _prompt(encoder: Any, model: str) -> str:
 
 def _card(model: str) -> str:
     """The model's README, or "" if it has none."""
-    from huggingface_hub import hf_hub_download
-
+    path = Path(model, "README.md")
     try:
-        is_folder = Path(model).is_dir()
-        path = Path(model, "README.md") if is_folder else Path(hf_hub_download(model, "README.md"))
+        if not Path(model).is_dir():
+            from huggingface_hub import hf_hub_download
+
+            path = Path(hf_hub_download(model, "README.md"))
         return path.read_text("utf-8", "replace")
     except Exception:  # The hub's client raises its own kinds, and those of its HTTP library.
         return ""

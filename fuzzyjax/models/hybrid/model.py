@@ -115,6 +115,7 @@ class HybridModel(WalkModel):
         squares = Shares(x.clusters, x.values**2 * self.present[:, None]).matrix(self.count)
         squares = sparse_rows.normalised(squares).astype(np.float32)
         means = (squares.T @ self._vectors) / squares.sum(axis=0).clip(1e-12)[:, None]
+        means = means.astype(np.float64)  # As they come back from a checkpoint.
         lengths = np.linalg.norm(means, axis=1, keepdims=True)
         return means / (lengths / max(lengths.mean(), 1e-12)).clip(1 / _MOST_STRETCH)
 

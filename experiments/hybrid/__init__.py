@@ -1,0 +1,1 @@
+"""The default similarity on corpora with text: quality, bridges, stability and cost."""
