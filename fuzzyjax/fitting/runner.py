@@ -94,10 +94,10 @@ class Runner:
         most = most_clusters(
             articles, MOST_CLUSTERS if options.may_limit_candidates else _TYPICAL_CLUSTERS
         )
-        run.scores = cluster_scores(articles, most, Journal(0, run.journal, self._pause))
+        run.scores = cluster_scores(articles, most, self._journal(0))
         run.journal.clear()
         best = choosing.count(run.scores, prefers_fewer=graph.hybrid is not None)
-        return max(best, 2 ** (len(options.counts_above) + 1))
+        return max(best, len(options.counts_above) + 2)
 
     def _width(self, model: Model) -> int | None:
         """The most candidates of an article in this run, or None if every cluster is one.
@@ -215,12 +215,16 @@ class Runner:
         run = self._progress
         if run.start is None or run.start.seed != seed:
             self._monitor.begin("start", "Finding a start")
-            articles, journal = model.articles(), Journal(seed, run.journal, self._pause)
+            articles, journal = model.articles(), self._journal(seed)
             run.start = multilevel_start(articles, min(model.count, articles.sizes.sum()), journal)
             run.journal.clear()
             articles.matrix.release()
             self._pause()
         return run.start.labels
+
+    def _journal(self, seed: int) -> Journal:
+        """The journal whose steps are saved in the checkpoint, and shown while they run."""
+        return Journal(seed, self._progress.journal, self._pause, self._monitor.note)
 
     def _pause(self) -> None:
         """Outside a descent: saves a checkpoint if one is due, and stops if the user asked."""

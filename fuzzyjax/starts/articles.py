@@ -18,8 +18,6 @@ from fuzzyjax.starts.louvain import louvain
 from fuzzyjax.starts.network import Network, contracted, lifted
 from fuzzyjax.starts.settings import DEFAULTS, Settings
 
-mean_weight, outlying_weight = weights.mean_weight, weights.outlying_weight
-
 # A fit makes its network several times, and the trial of its weights is worth keeping.
 _EVENING_HELPS: weakref.WeakKeyDictionary[Graph, dict[Settings, bool]] = weakref.WeakKeyDictionary()
 

@@ -24,6 +24,14 @@ def test_the_start_finds_the_blocks_and_their_number(weighting):
     assert max(scores.values()) > 0
 
 
+def test_the_descent_and_its_certificate_follow_the_evened_weights():
+    matrix, truth = weighted_blocks("prolific ends")
+    result = fuzzyjax.fit(matrix)
+    assert result.num_clusters == 10 and nmi(result.labels, truth) > 0.99
+    assert result.options["walk"]["is_evened"] and not result.warnings
+    assert fuzzyjax.certify(result).loss == pytest.approx(result.loss, rel=1e-4)
+
+
 def test_weights_that_are_the_only_sign_of_the_blocks_are_kept():
     assert not is_evened(fuzzyjax.load(weighted_blocks("only sign")[0]))
 

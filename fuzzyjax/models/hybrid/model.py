@@ -21,7 +21,7 @@ from fuzzyjax.models.model import Rows
 from fuzzyjax.models.position import Position
 from fuzzyjax.models.walk.model import WalkModel
 from fuzzyjax.models.walk.settings import cluster_weights
-from fuzzyjax.starts.articles import mean_weight
+from fuzzyjax.starts.weights import mean_weight
 
 # The words' term curves this many times as steeply as the walk's, for clusters of the mean size.
 _WORD_SHARE = 5.0

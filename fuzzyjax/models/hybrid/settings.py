@@ -24,6 +24,7 @@ class HybridSettings(NamedTuple):
     word_weight: float
     word_scale: float
     centres: np.ndarray | None
+    is_evened: bool = False
 
     def scaled(self, factor: float) -> "HybridSettings":
         """These settings with a times `factor`, and c to match."""

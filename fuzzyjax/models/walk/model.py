@@ -1,5 +1,7 @@
 """The walk model in `fit`: its constants, its candidates, and what changes between its stages."""
 
+import dataclasses
+import functools
 import math
 from typing import Any, ClassVar, cast
 
@@ -13,6 +15,7 @@ from fuzzyjax.devices.dense import DenseRows, dense_work
 from fuzzyjax.devices.sharding import Shards, first
 from fuzzyjax.devices.slots import SlotRows
 from fuzzyjax.graph import row_sums
+from fuzzyjax.graph.graph import Graph
 from fuzzyjax.landscapes.landscape import Landscape
 from fuzzyjax.memberships import sparse_rows
 from fuzzyjax.memberships.shares import Shares
@@ -24,9 +27,10 @@ from fuzzyjax.models.walk.landscape import WalkLandscape
 from fuzzyjax.models.walk.settings import WalkSettings, cluster_weights
 from fuzzyjax.models.walk.stages import Sequel
 from fuzzyjax.starts import spreading
-from fuzzyjax.starts.articles import mean_weight, outlying_weight
+from fuzzyjax.starts.articles import is_evened
 from fuzzyjax.starts.journal import Journal
 from fuzzyjax.starts.multilevel import multilevel_start
+from fuzzyjax.starts.weights import evened, mean_weight, outlying_weight
 
 # An article has this many candidates, each with this share of its strongest after a walk. Fuzziness
 # above 1 raises the first, up to a limit, and lowers the second.
@@ -58,10 +62,14 @@ class WalkModel(Model):
         steps, retention = spreading.retention(self.articles(), labels, self._limit)
         strength = 1 / (max(retention, _LEAST_RETENTION) * self.fuzziness)
         weights = cluster_weights(np.full(self.count, 1 / self.count))
-        heaviest = self._heaviest()
+        evening = is_evened(self.graph)
+        graph = self._evened if evening else self.graph
+        heaviest = self._heaviest(graph)
         # The self-loop is the mean link, so that the unit of the weights cancels.
-        loop = mean_weight(self.graph.capped(heaviest).links) if self.graph.factor is None else 1.0
-        return WalkSettings(loop, steps, strength, weights, strength - 1, heaviest)
+        loop = mean_weight(graph.capped(heaviest).links) if graph.factor is None else 1.0
+        return WalkSettings(
+            loop, steps, strength, weights, strength - 1, heaviest, is_evened=evening
+        )
 
     def settings_at(self, x: np.ndarray) -> WalkSettings:
         walk = self.settings(multilevel_start(self.articles(), self.count, Journal(0, {})).labels)
@@ -83,8 +91,8 @@ class WalkModel(Model):
         candidates: np.ndarray | None,
         room: dict[str, int],
     ) -> Rows:
-        if settings.heaviest is not None:
-            shards = Shards(self.graph.capped(settings.heaviest), len(shards.devices))
+        if (graph := self._weighted(settings)) is not self.graph:
+            shards = Shards(graph, len(shards.devices), shards.compiles_quickly)
         if candidates is None:
             return DenseRows(shards, self.present, settings.loop, self.count)
         return SlotRows(shards, candidates, settings.loop, self.count, room)
@@ -153,7 +161,7 @@ class WalkModel(Model):
     def landscape(
         self, settings: WalkSettings, present: np.ndarray, candidates: np.ndarray | None = None
     ) -> Landscape:
-        graph = self.graph.capped(settings.heaviest)
+        graph = self._weighted(settings)
         if candidates is None:
             return WalkLandscape(graph, present, settings)
         return CandidateLandscape(graph, present, settings, candidates)
@@ -181,10 +189,20 @@ class WalkModel(Model):
         changed = {name: getattr(settings, name) for name in ("strength", "weights", "chance")}
         return cast(Walk, objective)._replace(**jax.tree.map(rows.shards.replicate, changed))
 
-    def _heaviest(self) -> float | None:
+    def _weighted(self, settings: WalkSettings) -> Graph:
+        """The graph with the weights that the walk follows."""
+        return (self._evened if settings.is_evened else self.graph).capped(settings.heaviest)
+
+    @functools.cached_property
+    def _evened(self) -> Graph:
+        """The graph with its weights evened out."""
+        articles = vars(self.graph)["articles"]
+        return dataclasses.replace(self.graph, articles=articles, links=evened(self.graph.links))
+
+    def _heaviest(self, graph: Graph) -> float | None:
         """The weight from which one link would draw a cluster to itself, if any link has it."""
-        links = self.graph.links
-        if links.values is None or self.graph.factor is not None:
+        links = graph.links
+        if links.values is None or graph.factor is not None:
             return None
         mean_cluster = mean_weight(links) * links.num_entries / self.count
         heaviest = max(outlying_weight(links.values), _HEAVIEST_SHARE * mean_cluster)
@@ -192,7 +210,7 @@ class WalkModel(Model):
 
     def _degrees(self, walk: WalkSettings) -> np.ndarray:
         """w in units of the loop, and 0 for an article that is not present."""
-        return (row_sums.degrees(self.graph.capped(walk.heaviest)) / walk.loop + 1) * self.present
+        return (row_sums.degrees(self._weighted(walk)) / walk.loop + 1) * self.present
 
     def _weights(self, walk: WalkSettings, x: Shares) -> np.ndarray:
         """b, from each cluster's share of p. Articles with no memberships count evenly.

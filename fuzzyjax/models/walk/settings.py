@@ -21,6 +21,7 @@ class WalkSettings(NamedTuple):
       heaviest: Heavier links count as this weight: see `Graph.capped`.
       is_corrected: False for the model without c, which also has another rule for b and holds
         every membership. Checkpoints of format 1 go on with it.
+      is_evened: Whether the weights are replaced by those of `starts.weights.evened`.
     """
 
     loop: float
@@ -30,6 +31,7 @@ class WalkSettings(NamedTuple):
     chance: float = 0.0
     heaviest: float | None = None
     is_corrected: bool = True
+    is_evened: bool = False
 
     def scaled(self, factor: float) -> "WalkSettings":
         """These settings with a times `factor`, and c to match."""
