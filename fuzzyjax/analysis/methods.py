@@ -126,7 +126,14 @@ def _similarity(result: Clustering) -> str:
         sentences.append(f"The parts were scaled to equal totals{half} before they were added.")
     elif result.graph.similarity == "citation":
         weights = "counted 1" if result.graph.links.values is None else "kept its weight"
-        sentences.append(f"Each link {weights}, whatever its direction, and was not normalised.")
+        sentences.append(
+            f"Each link {weights}, whatever its direction, and was not normalised by degree."
+        )
+    if (result.options.get("walk") or {}).get("is_evened"):
+        sentences.append(
+            "As the weights were very uneven, each w then became log(1 + w / sqrt(g_i g_j)), "
+            "where g is an article's geometric mean weight."
+        )
     return " ".join(sentences)
 
 

@@ -15,7 +15,7 @@ from fuzzyjax.models.model import Attempt, Model
 from fuzzyjax.models.registry import MODELS
 from fuzzyjax.placing.by_text import TextPlacement, place_by_text
 from fuzzyjax.result import Result
-from fuzzyjax.starts.levels import levels
+from fuzzyjax.starts import levels
 from fuzzyjax.starts.network import lifted
 
 
@@ -40,9 +40,11 @@ def finished(
     best, labels = findings.numbered_by_size(model, best, findings.strongest(best.x, placed))
     cautions = findings.cautions(best, labels, limit)
     fitted = np.where(linked, labels, -1)
-    hierarchy, refits = _with_refits(model, fitted, _hierarchy(model, fitted, run, options))
+    hierarchy, of_levels = _hierarchy(model, fitted, run, options)
+    hierarchy, refits = _with_refits(model, fitted, hierarchy)
+    cautions += of_levels
     was_chosen = options.finest is None and options.start != "given"
-    if verdicts.has_no_clusters(graph, run.scores if was_chosen else None, hierarchy[-1].stability):
+    if verdicts.has_no_clusters(model, run.scores if was_chosen else None, hierarchy[-1].stability):
         cautions.append(verdicts.no_clusters(graph))
     else:
         cautions += verdicts.on_largest(graph, findings.sizes(labels, model.count))
@@ -113,11 +115,14 @@ def _with_refits(
 
 def _hierarchy(
     model: Model, labels: np.ndarray, run: Progress, options: Options
-) -> tuple[Level, ...]:
-    """Each level's parents and stability. They stay unknown if no multilevel start ran."""
+) -> tuple[tuple[Level, ...], list[str]]:
+    """Each level's parents and stability, and any warnings. Without a start, none are known."""
     if run.start is None:
-        return (Level(),)
+        return (Level(),), []
     articles = model.articles()
-    found = levels(articles, labels, model.count, run.start, options.counts_above, options.seed)
+    found = levels.levels(
+        articles, labels, model.count, run.start, options.counts_above, options.seed
+    )
     articles.matrix.release()
-    return tuple(Level(level.parents, level.stability, level.fragmented) for level in found)
+    hierarchy = tuple(Level(level.parents, level.stability, level.fragmented) for level in found)
+    return hierarchy, levels.cautions(found)

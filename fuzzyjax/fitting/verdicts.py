@@ -5,9 +5,11 @@ import dataclasses
 import numpy as np
 
 from fuzzyjax.graph.graph import Graph
+from fuzzyjax.models.model import Model
 from fuzzyjax.starts.articles import article_network
 from fuzzyjax.starts.counting import cluster_scores, most_clusters
 from fuzzyjax.starts.journal import Journal
+from fuzzyjax.starts.rewiring import beats_rewired
 
 # Clusters that come back this well on average are not looked into.
 _CLEARLY_STABLE = 0.75
@@ -17,15 +19,18 @@ _MOST_TRIED_CLUSTERS = 1000
 
 
 def has_no_clusters(
-    graph: Graph, scores: dict[int, float] | None, stability: np.ndarray | None
+    model: Model, scores: dict[int, float] | None, stability: np.ndarray | None
 ) -> bool:
     """Whether the input has no more structure than chance. `scores` are those of a choice.
 
     Nearest neighbours always form clusters, so for a hybrid graph the words and the real links are
     each tested alone.
     """
+    graph = model.graph
     if graph.hybrid is None:
-        return scores is not None and max(scores.values(), default=0) <= 0
+        if scores is None or max(scores.values(), default=0) > 0:
+            return False
+        return not beats_rewired(model.articles())
     if stability is None or stability.mean() >= _CLEARLY_STABLE:
         return False
     return not (_words_have_topics(graph) or _links_have_clusters(graph))
@@ -67,11 +72,11 @@ def _words_have_topics(graph: Graph) -> bool:
 
 
 def _links_have_clusters(graph: Graph) -> bool:
-    """Whether some number of clusters of the real links alone has evidence above 0."""
+    """Whether the real links alone have more structure than chance gives."""
     assert graph.hybrid is not None
     if not graph.hybrid.real_links.num_entries:
         return False
     linked = dataclasses.replace(graph, links=graph.hybrid.real_links)
     network = article_network(linked, graph.hybrid.is_linked)
     scores = cluster_scores(network, most_clusters(network, _MOST_TRIED_CLUSTERS), Journal(0, {}))
-    return max(scores.values(), default=0) > 0
+    return max(scores.values(), default=0) > 0 or beats_rewired(network)

@@ -35,9 +35,7 @@ def test_the_remedy_fits_the_input(make_graph, make_result):
 
     assert remedy().startswith("give titles or abstracts with --metadata.")
     assert remedy(5).startswith("count shared references with --similarity=citation+coupling")
-    assert remedy(abstract=["a"] * 3).startswith(
-        "cluster on words too, with --similarity=hybrid."
-    )
+    assert remedy(abstract=["a"] * 3).startswith("cluster on words too, with --similarity=hybrid.")
     assert remedy(excluded=pd.Categorical([None, None, "too old"])).startswith(
         "loosen the cleaning"
     )
