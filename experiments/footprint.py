@@ -26,7 +26,7 @@ from fuzzyjax.devices import sharding
 from fuzzyjax.devices.packing import Shape
 from fuzzyjax.fitting.options import SOLVERS
 from fuzzyjax.solvers import driver
-from fuzzyjax.starts.spreading import MOST_FURTHER_CANDIDATES
+from fuzzyjax.starts.settings import DEFAULTS
 
 _SMALL_COPY = 20_000
 _CASES = (("paper", "gpa"), ("paper", "auto"), ("walk", "auto"), ("candidates", "auto"))
@@ -56,7 +56,7 @@ def abstract_run(model: str, solver: str, shape: Shape, devices: int, count: int
     indices = functools.partial(array, dtype=np.int32)
     layout: Dense | Slots = Dense()
     if model == "candidates":
-        further = min(MOST_FURTHER_CANDIDATES // devices, shape.rows) // BLOCK_ROWS * BLOCK_ROWS
+        further = min(DEFAULTS.further_candidates // devices, shape.rows) // BLOCK_ROWS * BLOCK_ROWS
         shape, couples = shape._replace(rows=shape.rows + further), 2 * further
         layout = Slots(
             block_clusters=indices(shape.rows // BLOCK_ROWS),

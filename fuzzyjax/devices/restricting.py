@@ -13,7 +13,7 @@ from fuzzyjax.devices.packing import Piece
 from fuzzyjax.devices.plan import assembled
 from fuzzyjax.devices.room import Room
 from fuzzyjax.devices.sharding import AXIS, Shards
-from fuzzyjax.graph.compiled import arrays_of, in_threads, kernel
+from fuzzyjax.graph.compiled import AHEAD, arrays_of, in_threads, kernel, prefetch
 from fuzzyjax.graph.csr import Csr
 
 _PIECE_ENTRIES = 1 << 18
@@ -25,12 +25,16 @@ class Numbering(NamedTuple):
     """Which slot stands for which article and cluster.
 
     Attributes:
+      candidates: [N, K], each article's clusters, and then -1.
       slots: [N, K], the slot of each candidate, or -1.
+      ranges: [C, shards, 2], a cluster's first slot in each shard, and how many it has there.
       block_clusters: [shards, blocks], the cluster of each block of slots.
       block: The slots in a block, a power of 2.
     """
 
+    candidates: np.ndarray
     slots: np.ndarray
+    ranges: np.ndarray
     block_clusters: np.ndarray
     block: int
 
@@ -70,22 +74,16 @@ def _pieces(
     links: Csr, numbering: Numbering, bounds: np.ndarray, k: int
 ) -> list[Callable[[], Piece]]:
     """Returns functions that each make the rows of some of shard k's slots."""
-    # The slot -1 falls into the last block, which matches no cluster.
-    clusters = np.append(numbering.block_clusters, np.int32(-1))
-    shift = numbering.block.bit_length() - 1
 
     def piece(start: int, stop: int) -> Piece:
-        (offsets, indices, values), own = (
-            arrays_of(links.piece(start, stop)),
-            numbering.slots[start:stop],
-        )
-        slots = own[own >= 0]
-        most = int(np.diff(offsets) @ (own >= 0).sum(axis=1)) + 1
-        found = np.zeros(len(slots) + 1, np.int64), np.empty(most, np.int32)
-        weights = np.empty(most if len(values) else 0, np.float32)
-        ends = numbering.slots.take(indices, axis=0)
-        count = _restrict(offsets, values, own, ends, clusters, shift, *found, weights)
-        kept = Csr(found[0], found[1][:count], weights[:count] if len(values) else None, 0)
+        own, rows = numbering.slots[start:stop], arrays_of(links.piece(start, stop))
+        slots, clusters = own[own >= 0], numbering.candidates[start:stop]
+        most = int(np.diff(rows[0]) @ (own >= 0).sum(axis=1)) + 1
+        offsets, indices = np.zeros(len(slots) + 1, np.int64), np.empty(most, np.int32)
+        weights = np.empty(0 if links.values is None else most, np.float32)
+        where = numbering.slots, numbering.ranges, numbering.rows
+        count = _restrict(*rows, clusters, *where, offsets, indices, weights)
+        kept = Csr(offsets, indices[:count], weights[:count] if len(weights) else None, 0)
         return Piece(slots - k * numbering.rows, kept)
 
     make = functools.cache(piece) if links.num_entries <= _MOST_HELD_ENTRIES else piece
@@ -108,35 +106,42 @@ def _lengths(pieces: list[Callable[[], Piece]], rows: int) -> np.ndarray:
 @kernel
 def _restrict(
     offsets: np.ndarray,
+    indices: np.ndarray,
     values: np.ndarray,
-    own: np.ndarray,
-    ends: np.ndarray,
     clusters: np.ndarray,
-    shift: int,
+    slots: np.ndarray,
+    ranges: np.ndarray,
+    shard_rows: int,
     new_offsets: np.ndarray,
     new_indices: np.ndarray,
     new_values: np.ndarray,
 ) -> int:
-    """Writes a row for each slot of `own`. `ends` has the slots at the other end of each link."""
-    count = row = 0
-    for article in range(len(own)):
-        for slot in own[article]:
-            if slot < 0:
+    """Writes a row for each candidate in `clusters`: its neighbours' slots for the same cluster.
+
+    The links and `clusters` are those of a run of articles. Returns the entries written.
+    """
+    count, row, last = np.uint64(0), 0, np.uint64(max(len(indices), 1) - 1)
+    for article in range(len(clusters)):
+        for cluster in clusters[article]:
+            if cluster < 0:
                 break
-            cluster = clusters[slot >> shift]
+            first, length = ranges[cluster, 0, 0], ranges[cluster, 0, 1]
             for entry in range(np.uint64(offsets[article]), np.uint64(offsets[article + 1])):
-                match = -1
-                for j in range(ends.shape[1]):
-                    match = (
-                        ends[entry, j] if clusters[ends[entry, j] >> shift] == cluster else match
-                    )
+                prefetch(slots, indices[min(entry + np.uint64(AHEAD), last)])
+                end, match = np.uint32(indices[entry]), np.int32(-1)
+                if ranges.shape[1] > 1:
+                    shard = max(slots[end, 0], 0) // shard_rows
+                    first, length = ranges[cluster, shard, 0], ranges[cluster, shard, 1]
+                for j in range(np.uint64(slots.shape[1])):
+                    slot = slots[end, j]
+                    match = slot if np.uint32(slot - first) < np.uint32(length) else match
                 new_indices[count] = match
                 if len(values):
                     new_values[count] = values[entry]
-                count += match >= 0
+                count += np.uint64(match >= 0)
             row += 1
             new_offsets[row] = count
-    return count
+    return int(np.int64(count))
 
 
 def _restricted_factor(factor: Csr, numbering: Numbering, room: Room) -> scipy.sparse.csr_array:

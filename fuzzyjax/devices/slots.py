@@ -91,16 +91,21 @@ class SlotRows:
         block = room.sizes.setdefault("block", 2 ** int(math.log2(typical)))
         blocks = -(-counts // block)
         rows = room.take("slots", blocks.sum(axis=1).max() * block, multiple=BLOCK_ROWS)
-        slots = np.full(self.candidates.shape, -1, np.int32)
+        slots = aligned(self.candidates.shape, np.int32)
+        slots[:] = -1
+        firsts = block * (np.cumsum(blocks, axis=1) - blocks)
         block_clusters = np.zeros((len(own), rows // block), np.int32)
         all_places = []
         for k, (part, span) in enumerate(zip(own, self._spans, strict=True)):
-            places = sorted_by(part.ravel(), block * (np.cumsum(blocks[k]) - blocks[k]), rows)
+            places = sorted_by(part.ravel(), firsts[k], rows)
             used = np.flatnonzero(places >= 0)
             slots[slice(*span)].reshape(-1)[places[used]] = used + k * rows
             block_clusters[k, : blocks[k].sum()] = np.repeat(np.arange(self._count), blocks[k])
             all_places.append(places)
-        return all_places, Numbering(slots, block_clusters, block)
+        ranges = np.stack([firsts.T + rows * np.arange(len(own)), counts.T], 2).astype(
+            np.int32, "C"
+        )
+        return all_places, Numbering(self.candidates, slots, ranges, block_clusters, block)
 
     def _layout(self, numbering: Numbering, room: Room) -> Slots:
         """Builds the index arrays by which the devices find an article's and a cluster's slots."""

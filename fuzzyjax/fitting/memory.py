@@ -11,7 +11,6 @@ from fuzzyjax.devices.sharding import Shards, anywhere, processes_here
 from fuzzyjax.errors import InputError
 from fuzzyjax.fitting.options import Options
 from fuzzyjax.starts.settings import DEFAULTS
-from fuzzyjax.starts.spreading import MOST_FURTHER_CANDIDATES
 
 # How many arrays of the shape of Z each solver holds at its peak, state and temporaries together.
 _ARRAYS = {"gpa": 7, "fista": 9, "auto": 10}
@@ -40,7 +39,7 @@ def descent_need(shards: Shards, count: int, width: int | None, options: Options
     own = _ARRAYS[options.solver] if isinstance(options.solver, str) else _OPTAX_ARRAYS * devices
     copies = 1 + (options.restarts > 1) + 2 * (options.start == "given")
     if width is not None:
-        further = min(width - 1, MOST_FURTHER_CANDIDATES / size)
+        further = min(width - 1, DEFAULTS.further_candidates / size)
         words = (1 + further) * (own + gathered + _SLOT_WORDS) + further * _FURTHER_SLOT_WORDS
         # A further candidate is shared with few neighbours, and half of the links leave a cluster.
         device = plan.shard_bytes * (1 + further) / 2 + rows * words * word

@@ -19,6 +19,9 @@ from numba.extending import intrinsic
 
 from fuzzyjax.graph.csr import Csr
 
+# A kernel prefetches for the entry this far after the one in hand.
+AHEAD = 32
+
 Piece = TypeVar("Piece")
 Answer = TypeVar("Answer")
 

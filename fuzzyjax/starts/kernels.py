@@ -8,10 +8,8 @@ from typing import NamedTuple
 
 import numpy as np
 
-from fuzzyjax.graph.compiled import inlined, kernel, prefetch
+from fuzzyjax.graph.compiled import AHEAD, inlined, kernel, prefetch
 
-# The label at the other end of an entry is fetched from memory this many entries before its turn.
-_AHEAD = 32
 # A move must gain this share of the node's volume, so that rounding cannot make it swing.
 _LEAST_GAIN = 1e-7
 # A cluster's volume is not looked up if it could add under 1% to the best gain so far.
@@ -66,7 +64,7 @@ def propose(
         own, volume, count = labels[node], volumes[node], np.uint64(0)
         count = _add(keys, sums, used, count, mask, own, 0.0)
         for entry in range(np.uint64(offsets[node]), np.uint64(offsets[node + 1])):
-            prefetch(labels, indices[min(entry + np.uint64(_AHEAD), last)])
+            prefetch(labels, indices[min(entry + np.uint64(AHEAD), last)])
             label, weight = labels[np.uint32(indices[entry])], values[entry] if len(values) else 1.0
             count = _add(keys, sums, used, count, mask, label, weight)
         inside, target, most = sums[used[0]], -1, 0.0

@@ -104,5 +104,16 @@ class Settings(NamedTuple):
     rewired_copies: int = 8
     beyond_rewired: tuple[float, float] = (0.02, 5.0)
 
+    # The walk that suits some clusters has at most so many steps, and past the first reads at most
+    # so many entries.
+    longest_walk: int = 63
+    walk_entries: int = 10_000_000
+    # It ends before fewer than this share of the walkers, beyond chance, are where they began, or
+    # once they leave at over this share of their earlier rate.
+    least_retention: float = 0.5
+    mixed_rate: float = 0.9
+    # Beyond each article's first, a graph has about this many candidates at most.
+    further_candidates: int = 16_000_000
+
 
 DEFAULTS = Settings()

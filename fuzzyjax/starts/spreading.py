@@ -8,20 +8,11 @@ from typing import NamedTuple
 
 import numpy as np
 
-from fuzzyjax.graph.compiled import arrays_of, in_threads, kernel
+from fuzzyjax.graph.compiled import AHEAD, arrays_of, in_threads, kernel, prefetch
 from fuzzyjax.memberships.shares import Shares
 from fuzzyjax.starts.network import Network, sums_by
 from fuzzyjax.starts.weights import mean_weight
 
-_LONGEST_WALK = 63
-# A walk of more than one step reads at most this many entries.
-_WALK_ENTRIES = 10_000_000
-# The walk ends before fewer than this share of the walkers, beyond chance, are where they began.
-_HALF = 0.5
-# It also ends once they leave at over this share of their earlier rate.
-_MIXED = 0.9
-# Beyond each article's first, a graph has about this many candidates at most.
-MOST_FURTHER_CANDIDATES = 16_000_000
 _PIECE_ENTRIES = 1 << 18
 _SAMPLE = 1 << 18
 
@@ -47,18 +38,22 @@ def retention(articles: Network, labels: np.ndarray, width: int) -> Retention:
 
     def after(steps: int, walked: Shares) -> Retention:
         kept = float(np.einsum("i,i", mass, walked.values[:, 0]))
+        kept /= float(mass.sum(where=walked.clusters[:, 0] >= 0))
         return Retention(steps, (kept - by_chance) / max(1 - by_chance, 1e-12))
 
-    walked = _spread(articles, start, 1, width, start)
+    settings, half = articles.settings, articles.settings.least_retention
+    # A graph on which only one step can be afforded is sampled.
+    every = max(1, articles.num_entries // settings.walk_entries)
+    walked = _step(articles, start, start, width, every)
     chosen = after(1, walked)
-    longest = min(_LONGEST_WALK, _WALK_ENTRIES // (articles.num_entries + articles.num_nodes))
-    while chosen.steps + 2 <= longest and _HALF < chosen.share < 1:
+    affordable = settings.walk_entries // (articles.num_entries + articles.num_nodes)
+    while chosen.steps + 2 <= min(settings.longest_walk, affordable) and half < chosen.share < 1:
         walked = _spread(articles, walked, 2, width, start)
         longer = after(chosen.steps + 2, walked)
-        if longer.share < _HALF:
+        if longer.share < half:
             break
         rate = np.log(chosen.share / longer.share) / 2
-        if rate >= _MIXED * -np.log(chosen.share) / chosen.steps:
+        if rate >= settings.mixed_rate * -np.log(chosen.share) / chosen.steps:
             return longer if chosen.steps == 1 else chosen
         chosen = longer
     return chosen
@@ -76,8 +71,8 @@ def with_candidates(articles: Network, x: Shares, steps: int, width: int, floor:
     relative = walked.values / np.maximum(walked.values.max(axis=1, keepdims=True), 1e-30)
     stride = len(relative) // _SAMPLE + 1
     further = np.sort(relative[::stride, 1:], axis=None)[::-1]
-    if len(further) * stride > MOST_FURTHER_CANDIDATES:
-        floor = max(floor, further[MOST_FURTHER_CANDIDATES // stride])
+    if len(further) * stride > (most := articles.settings.further_candidates):
+        floor = max(floor, further[most // stride])
     clusters = np.where((values > 0) | (relative > floor), walked.clusters, -1)
     del relative
     anchors = _most_central(x.clusters[:, 0], walked.values[:, 0])
@@ -100,51 +95,57 @@ def _spread(articles: Network, x: Shares, steps: int, width: int, kept: Shares) 
     return x
 
 
-def _step(articles: Network, x: Shares, kept: Shares, width: int) -> Shares:
-    """Returns about P X, with rows as in `_spread`."""
+def _step(articles: Network, x: Shares, kept: Shares, width: int, every: int = 1) -> Shares:
+    """Returns about P X, with rows as in `_spread`. One in `every` runs of rows is filled."""
     size, count = articles.num_nodes, int(kept.clusters.max()) + 1
     walked = Shares(np.full((size, width), -1, np.int16), np.zeros((size, width), np.float32))
-    loop = mean_weight(articles.matrix)
+    loop, clusters = mean_weight(articles.matrix), np.ascontiguousarray(x.clusters)
+    # Where each article is wholly in one cluster, looking up its share would be wasted.
+    shares = np.ascontiguousarray(x.values[: 0 if x.width == 1 else size], np.float32)
 
     def walk(span: tuple[int, int]) -> None:
-        rows, (offsets, indices, weights) = slice(*span), arrays_of(articles.matrix.piece(*span))
-        neighbours = Shares(*(part.take(indices, axis=0) for part in x))
-        sums, seen = np.zeros(count), np.empty(count + 1, np.int16)
-        own, out = x.rows(rows), walked.rows(rows)
-        _walk(offsets, weights, loop, own, neighbours, kept.clusters[rows], sums, seen, out)
+        rows, links = slice(*span), arrays_of(articles.matrix.piece(*span))
+        out = kept.clusters[rows], *walked.rows(rows)
+        _walk(*links, span[0], loop, clusters, shares, count, *out)
 
-    in_threads(walk, articles.matrix.spans(entries=_PIECE_ENTRIES))
+    in_threads(walk, articles.matrix.spans(entries=_PIECE_ENTRIES)[::every])
     return walked
 
 
 @kernel
 def _walk(
     offsets: np.ndarray,
+    indices: np.ndarray,
     weights: np.ndarray,
+    first_row: int,
     loop: float,
-    own: Shares,
-    neighbours: Shares,
+    clusters: np.ndarray,
+    shares: np.ndarray,
+    num_clusters: int,
     kept: np.ndarray,
-    sums: np.ndarray,
-    seen: np.ndarray,
-    out: Shares,
+    new_clusters: np.ndarray,
+    new_shares: np.ndarray,
 ) -> None:
-    """Averages each row of `own` with those of `neighbours`, which has a row for each entry."""
+    """Averages the shares of a run of articles with their neighbours'. No `shares` means ones."""
+    sums, seen = np.zeros(num_clusters), np.empty(num_clusters + 1, np.uint16)
     for row in range(len(offsets) - 1):
-        count, degree, last = 0, 0.0, offsets[row + 1]
-        for entry in range(offsets[row], last + 1):
+        count, degree, last = np.uint64(0), 0.0, np.uint64(offsets[row + 1])
+        for entry in range(np.uint64(offsets[row]), last + np.uint64(1)):
             # The place after the row's last entry stands for its self-loop.
-            weight = loop if entry == last else weights[entry] if len(weights) else 1.0
+            end, weight = np.uint32(first_row + row), loop
+            if entry < last:
+                end, weight = np.uint32(indices[entry]), weights[entry] if len(weights) else 1.0
+                ahead = indices[min(entry + np.uint64(AHEAD), np.uint64(len(indices) - 1))]
+                prefetch(clusters, ahead)
+                prefetch(shares, ahead if len(shares) else 0)
             degree += weight
-            for j in range(own.clusters.shape[1]):
-                cluster = own.clusters[row, j] if entry == last else neighbours.clusters[entry, j]
-                if cluster < 0:
+            for j in range(np.uint64(clusters.shape[1])):
+                if clusters[end, j] < 0:
                     break
-                value = own.values[row, j] if entry == last else neighbours.values[entry, j]
-                seen[count] = cluster
-                count += sums[cluster] == 0
-                sums[cluster] += weight * value + 1e-300
-        for j in range(out.clusters.shape[1]):
+                seen[count] = other = np.uint16(clusters[end, j])
+                count += np.uint64(sums[other] == 0)
+                sums[other] += weight * (shares[end, j] if len(shares) else 1.0) + 1e-300
+        for j in range(new_clusters.shape[1]):
             cluster = kept[row, j] if j < kept.shape[1] else -1
             if cluster < 0:
                 most = 0.0
@@ -153,7 +154,7 @@ def _walk(
                         cluster, most = seen[i], sums[seen[i]]
                 if cluster < 0:
                     break
-            out.clusters[row, j], out.values[row, j] = cluster, sums[cluster] / degree
+            new_clusters[row, j], new_shares[row, j] = cluster, sums[cluster] / degree
             sums[cluster] = 0
         for i in range(count):
             sums[seen[i]] = 0
