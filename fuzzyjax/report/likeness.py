@@ -16,7 +16,7 @@ _NEIGHBOURS = 10
 _KEYWORD_WEIGHT, _LINK_WEIGHT = 0.15, 0.07
 # Readers take two articles for alike if they dwell on the same terms, rare or not. So this is added
 # to each term's rarity, and the weights are raised to this power.
-_LEAST_RARITY, _SHARPNESS = 2, 1.5
+_LEAST_RARITY, _SHARPNESS = 3, 1.75
 # The part of being in one cluster that goes by the strongest membership, and not by all of them.
 _CRISP_WEIGHT = 0.7
 _MEMBERSHIPS = 4
