@@ -96,10 +96,10 @@ def _bounds(drawn: ArticleMap) -> tuple[np.ndarray, np.ndarray]:
 def _notes(drawn: ArticleMap, clusters: list[Cluster]) -> list[str]:
     """Returns the lines under the legend, which say how to read the figure."""
     total, num_filled = sum(x.size for x in clusters), sum(x.size > 0 for x in clusters)
-    notes = ["Each dot is an article, and alike articles lie close."]
+    notes = ["Each dot is an article, and alike ones lie close. Blends are in several clusters."]
     if drawn.is_outlier.any():
-        notes[0] += " Crosses fit no cluster."
-    notes[0] += " In brackets: the number of articles."
+        notes[0] += " Crosses fit none."
+    notes[0] += " Sizes are in brackets."
     if len(drawn.rows) < total:
         notes.append(f"The map shows a sample of {len(drawn.rows):,} of the {total:,} articles.")
     if num_filled > MAX_NAMED:
