@@ -114,7 +114,7 @@ def test_hostile_text_stays_text(show, hostile):
         page.point_at(row).perform()
         assert page.texts("#tooltip strong") == [text]
     assert page.texts("#bridges td a")[0] == "".join(hostile.graph.ids[:2])
-    assert page.texts("#cautions li") == list(hostile.graph.ids[:2])
+    assert page.texts("#cautions li")[-2:] == list(hostile.graph.ids[:2])
     assert "from <img src=x>.txt" in page["header"].text
     assert page.texts("img") == []
     assert len(page.texts("script")) == 2

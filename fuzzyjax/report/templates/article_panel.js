@@ -14,7 +14,7 @@ const ROLE_NOTES = {
   outlier: "An outlier: it fits none of the clusters, so these memberships say little.",
   bridge: "A bridge: it belongs to two clusters at once, and fits them well.",
 };
-const ABOUT_TYPICALITY = "how well it fits its clusters. Half of the articles are above 0.5.";
+const ABOUT_TYPICALITY = "how well it fits its clusters. Most articles are near 0.5.";
 
 /** The nodes that name an article: its title, origin and counts. */
 function articleHead(i) {
