@@ -15,7 +15,7 @@ def row(corpus: Corpus, strays: Corpus, seed: int) -> Row:
     """The AUCs and the shares of each role, with splices and with texts of `strays` added."""
     mixed = _with_added(corpus, strays, np.random.default_rng(seed))
     graph = mixed.graph()
-    table = fuzzyjax.fit(graph, Truth.of(mixed, graph).held.shape[1], seed=seed).to_frame()
+    table = fuzzyjax.fit(graph, Truth.of(mixed, graph).num_clusters, seed=seed).to_frame()
     kind = table["id"].str.extract("^(splice|stray) ")[0].fillna("ordinary")
 
     def auc(column: str, high: str, low: str) -> float:

@@ -12,7 +12,7 @@ import fuzzyjax
 
 # A label counts if it is the first of so many articles, and of this share.
 _FEWEST, _LEAST_SHARE = 10, 0.002
-_FEWEST_SECOND = 20
+_FEWEST_SECOND, _MOST_CLUSTERS = 20, 40
 
 
 class Corpus(NamedTuple):
@@ -46,6 +46,11 @@ class Truth(NamedTuple):
         held[table["row"], kept.get_indexer(table["label"])] = True
         rows = first["row"].to_numpy()
         return cls(rows, kept.get_indexer(first["label"]), held[rows])
+
+    @property
+    def num_clusters(self) -> int:
+        """How many clusters to fit: one for each label, up to a limit."""
+        return min(self.held.shape[1], _MOST_CLUSTERS)
 
     def scores(self, memberships: np.ndarray) -> np.ndarray:
         """The NMI, and the precisions for topics and for second topics. The last may be NaN.

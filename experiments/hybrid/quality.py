@@ -19,7 +19,7 @@ def rows(corpus: Corpus, seeds: int, with_bertopic: bool) -> list[Row]:
     """A row for each method, with its mean scores at the corpus's own number of labels."""
     graph, links = corpus.graph(), corpus.graph(similarity="citation")
     truth = Truth.of(corpus, graph)
-    count = truth.held.shape[1]
+    count = truth.num_clusters
     methods: dict[str, Callable[[int], np.ndarray]] = {
         "default": lambda seed: _ours(graph, count, seed),
         "citation": lambda seed: _ours(links, count, seed),

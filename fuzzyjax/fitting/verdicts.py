@@ -65,10 +65,9 @@ def on_largest(graph: Graph, sizes: np.ndarray) -> list[str]:
 
 def _words_have_topics(graph: Graph) -> bool:
     """Whether the texts show topics. Vectors that came without any text are trusted to."""
-    from fuzzyjax.text import structure, tfidf  # They import pandas and Arrow.
+    from fuzzyjax.text import structure  # It imports pandas and Arrow.
 
-    vectors = tfidf.terms_of(graph).vectors
-    return not vectors.nnz or structure.has_topics(vectors)
+    return structure.has_topics(graph.articles, np.flatnonzero(~graph.is_excluded)) is not False
 
 
 def _links_have_clusters(graph: Graph) -> bool:

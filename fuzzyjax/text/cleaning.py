@@ -33,6 +33,7 @@ _HEADING = (
 )
 # Scopus adds the title in its own language, in brackets, after the English one.
 _SECOND_TITLE = r"([^\s\[].{10,}?)[;.]? \[[^\[\]]{10,}\]\.?$"
+_TRANSLATED = "(author's transl)"  # PubMed's mark on older translated titles.
 _NO_ABSTRACT = r"(?i)^\W*(?:no abstract(?: available| provided)?|abstract (?:not |un)available)\W*$"
 # A sentence of this length that so many abstracts share is a formula.
 _SHORTEST_FORMULA, _FORMULA_USES = 25, 3
@@ -42,7 +43,7 @@ def cleaned(articles: pd.DataFrame, rows: np.ndarray, field: str) -> pa.Array:
     """One of `FIELDS` for some articles, with "" where it is not known."""
     texts = pc.replace_substring_regex(_column(articles, rows, field), _MARKUP, " ")
     if field == "title":
-        return _replaced(texts, _SECOND_TITLE, r"\1")
+        return _replaced(pc.replace_substring(texts, _TRANSLATED, ""), _SECOND_TITLE, r"\1")
     if field == "abstract":
         texts = _replaced(_without_notices(texts), _HEADING, r"\1 ")
         return _without_formulas(pc.replace_substring_regex(texts, _NO_ABSTRACT, ""))

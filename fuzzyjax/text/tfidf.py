@@ -1,6 +1,7 @@
 """TF-IDF vectors over the terms of articles' titles, keywords and abstracts."""
 
 import weakref
+from collections.abc import Callable
 from typing import NamedTuple
 
 import numpy as np
@@ -62,14 +63,19 @@ class Terms(NamedTuple):
 _learnt: weakref.WeakKeyDictionary[Graph, Terms] = weakref.WeakKeyDictionary()
 
 
-def learn(articles: pd.DataFrame, rows: np.ndarray, is_linked: np.ndarray | None = None) -> Terms:
+def learn(
+    articles: pd.DataFrame,
+    rows: np.ndarray,
+    is_linked: np.ndarray | None = None,
+    split: Callable[[str], list[str]] = words.simple_words,
+) -> Terms:
     """The terms of these articles, and their TF-IDF vectors.
 
     Words of another language than most would only join the articles written in it. So they are
     left out for an article that has something else to go by: a title or an abstract in the main
-    language, or links. `is_linked` has an entry for each of `rows`.
+    language, or links. `is_linked` has an entry for each of `rows`, and `split` is `Counter`'s.
     """
-    counter = Counter()
+    counter = Counter(split)
     titles, keywords, abstracts = _counts_by_field(articles, rows, counter)
     found, prose = list(counter.columns), scipy.sparse.vstack([titles, abstracts], "csr")
     counts = titles + keywords + abstracts

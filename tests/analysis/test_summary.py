@@ -20,10 +20,10 @@ def test_the_terminal_says_what_not_to_build_on(nested, fields):
 
 
 def test_text_placement_is_reported_with_its_accuracy(nested):
-    trial = {"accuracy": 0.875, "coverage": 0.9, "held_out": 40}
+    trial = {"accuracy": 0.875, "coverage": 0.9, "held_out": 40, "chance": 0.8}
     result = replace(nested, options={"text_placement": trial})
     assert "links could not place them: 1." in prose(result)
-    assert "for 88% of" in prose(result)
+    assert "for 88% of" in prose(result) and "right for 80%" in prose(result)
     assert (summarise(result)["placed_by_text"], summarise(result)["text_placement"]) == (1, trial)
 
 
