@@ -11,6 +11,7 @@ from fuzzyjax.analysis.clustering import Clustering, blocks, magnification, memb
 from fuzzyjax.analysis.lookup import connections
 from fuzzyjax.analysis.topic_words import TopicWords, is_read_in_full
 from fuzzyjax.graph import row_sums
+from fuzzyjax.graph.compiled import in_threads
 from fuzzyjax.graph.product import Product
 from fuzzyjax.memberships import sparse_rows
 from fuzzyjax.text import tfidf
@@ -30,7 +31,7 @@ _TERMS_PER_LINK, _DOUBT = 3, 1.5
 _SHORT_TEXT = 15
 _MOST_CLUSTERS_EACH, _MOST_COMPARED_CLUSTERS = 8, 1000
 # On a larger graph an article's memberships stand for those of its neighbours.
-_MOST_ENTRIES = 50_000_000
+_MOST_ENTRIES = 4_000_000
 _SAMPLED_ROWS, _PIECE_NUMBERS = 100_000, 1 << 22
 
 
@@ -55,7 +56,8 @@ def roles(result: Clustering) -> Roles:
     graph, gain = result.graph, magnification(result)
     if graph.hybrid is None and graph.num_entries > _MOST_ENTRIES:
         return _by_memberships_alone(result, gain)
-    x = _leading(result, slice(None), gain)
+    x = sparse_rows.stretch(memberships_of(result, slice(None)), gain)
+    x = sparse_rows.normalised(sparse_rows.strongest(x, _MOST_CLUSTERS_EACH))
     of_links, num_links = _links(result, x)
     fit, likeness = _relative(_agreement(x, of_links, num_links), num_links > 0), None
     if is_read_in_full(graph):
@@ -65,12 +67,6 @@ def roles(result: Clustering) -> Roles:
         fit = np.average([by_words, fit, num_terms > 0], axis=0, weights=weights)
         likeness = words.likeness() if x.shape[1] <= _MOST_COMPARED_CLUSTERS else None
     return _judged(x, sparse_rows.normalised(x + of_links), fit, likeness)
-
-
-def _leading(result: Clustering, rows: slice, gain: float) -> csr_array:
-    """The strongest memberships of some articles, magnified if they are flat."""
-    x = sparse_rows.stretch(memberships_of(result, rows), gain)
-    return sparse_rows.normalised(sparse_rows.strongest(x, _MOST_CLUSTERS_EACH))
 
 
 def _links(result: Clustering, x: csr_array) -> tuple[csr_array, np.ndarray]:
@@ -113,22 +109,25 @@ def _relative(values: np.ndarray, counted: np.ndarray) -> np.ndarray:
 
 
 def _by_memberships_alone(result: Clustering, gain: float) -> Roles:
-    """The roles on a huge graph, block by block and without a pass over its links."""
+    """The roles on a large graph, block by block and without a pass over its links."""
 
     def agreement(rows: slice) -> tuple[csr_array, np.ndarray]:
-        x = _leading(result, rows, gain)
-        return x, _agreement(x, x, connections(result.graph, rows))
+        x = sparse_rows.stretch(memberships_of(result, rows), gain)
+        num_links = connections(result.graph, rows)
+        return x, np.sqrt(sparse_rows.squared_norms(x)) * num_links / (num_links + 1)
 
-    size = result.graph.num_nodes
-    sample = agreement(slice(0, size, size // _SAMPLED_ROWS + 1))[1]
-    median = np.median(sample[sample > 0])
-    found = Roles(np.empty(size, np.float32), np.empty(size, np.float32), np.empty(size, np.int8))
-    for rows in blocks(result):
+    def judge(rows: slice) -> None:
         x, values = agreement(rows)
         # An article that only its text placed has no links to judge it by.
         fit = np.where(values > 0, values / median, 1)
         for whole, part in zip(found, _judged(x, x, fit, None), strict=True):
             whole[rows] = part
+
+    size = result.graph.num_nodes
+    sample = agreement(slice(0, size, size // _SAMPLED_ROWS + 1))[1]
+    median = np.median(sample[sample > 0]) if sample.any() else 1.0
+    found = Roles(np.empty(size, np.float32), np.empty(size, np.float32), np.empty(size, np.int8))
+    in_threads(judge, blocks(result))
     return found
 
 
@@ -137,7 +136,8 @@ def _judged(
 ) -> Roles:
     """The roles, from the memberships, their mean with the neighbours', and the relative fit."""
     placed, role = sparse_rows.is_filled(x), np.full(x.shape[0], CORE, np.int8)
-    mixed = np.flatnonzero((np.diff(x.indptr) > 1) & (fit >= _BRIDGING_FIT))
+    may_be_even = placed & (sparse_rows.maxima(x) <= 1 / (1 + _BRIDGING_RATIO))
+    mixed = np.flatnonzero(may_be_even & (fit >= _BRIDGING_FIT))
     top = sparse_rows.leaders(x[mixed])
     is_even = top.second_share >= _BRIDGING_RATIO * top.first_share
     if is_even.any():
@@ -152,7 +152,7 @@ def _judged(
 def _diversity(shares: csr_array, likeness: np.ndarray | None) -> np.ndarray:
     """Rao and Stirling's sum of y_k y_l (1 - likeness_kl). None takes all clusters as unlike."""
     if likeness is None:
-        return (1 - shares.power(2).sum(axis=1)).clip(0)
+        return (1 - sparse_rows.squared_norms(shares)).clip(0)
     unlike, step = (1 - likeness).clip(0), _PIECE_NUMBERS // len(likeness)
     np.fill_diagonal(unlike, 0)
     pieces = (shares[start : start + step] for start in range(0, shares.shape[0], step))

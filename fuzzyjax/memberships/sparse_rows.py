@@ -44,11 +44,17 @@ def normalised(matrix: csr_array) -> csr_array:
     return divided(matrix, matrix.sum(axis=1))
 
 
-def unit(matrix: csr_array) -> csr_array:
-    """Rows of length 1 in the matrix's own precision, unless they are empty."""
+def squared_norms(matrix: csr_array) -> np.ndarray:
+    """The sum of the squares of each row, in float64."""
     squares, filled = np.zeros(matrix.shape[0]), is_filled(matrix)
     squares[filled] = np.add.reduceat(matrix.data**2, matrix.indptr[:-1][filled], dtype=np.float64)
-    return with_values(matrix, divided(matrix, np.sqrt(squares)).data.astype(matrix.dtype))
+    return squares
+
+
+def unit(matrix: csr_array) -> csr_array:
+    """Rows of length 1 in the matrix's own precision, unless they are empty."""
+    values = divided(matrix, np.sqrt(squared_norms(matrix))).data
+    return with_values(matrix, values.astype(matrix.dtype))
 
 
 def maxima(matrix: csr_array) -> np.ndarray:
