@@ -4,6 +4,8 @@ from typing import NamedTuple
 
 import numpy as np
 import pandas as pd
+import scipy.linalg
+import threadpoolctl
 from scipy.sparse import csr_array
 
 from fuzzyjax.analysis import lookup
@@ -42,6 +44,13 @@ def doubts(graph: Graph, strongest: np.ndarray, count: int) -> list[Doubts]:
     """The doubts about each of `count` clusters, from a sample of the articles strongest in it."""
     if not is_read_in_full(graph) or count > _MOST_CLUSTERS:
         return [Doubts()] * count
+    # Threads cost far more than they save on matrices this small.
+    with threadpoolctl.threadpool_limits(1):
+        return _doubts(graph, strongest, count)
+
+
+def _doubts(graph: Graph, strongest: np.ndarray, count: int) -> list[Doubts]:
+    """`doubts`, for a graph whose text is read."""
     terms, rng = tfidf.terms_of(graph), np.random.default_rng(0)
     sums = sparse_rows.sum_by(strongest, count, terms.vectors)
     total, has_text = sums.sum(axis=0), sparse_rows.is_filled(terms.vectors)
@@ -69,7 +78,8 @@ def relatedness(vectors: csr_array, outside: np.ndarray) -> float:
     np.fill_diagonal(cosines, 0)
     degrees = cosines.sum(axis=1)
     modularity = cosines - np.outer(degrees, degrees) / max(degrees.sum(), 1e-9)
-    order = np.argsort(np.linalg.eigh(modularity)[1][:, -1], kind="stable")
+    leading = scipy.linalg.eigh(modularity, subset_by_index=[size - 1] * 2)[1][:, 0]
+    order = np.argsort(leading, kind="stable")
     # Entry (i, j) is the sum of the cosines of the first i + 1 articles with the first j + 1.
     corner = cosines[np.ix_(order, order)].cumsum(axis=0).cumsum(axis=1)
     least = max(_FEWEST_IN_PART, round(_LEAST_PART * size))
