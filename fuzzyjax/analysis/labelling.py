@@ -26,6 +26,8 @@ _TEXTS_PER_CLUSTER = 40
 _MAX_CHARACTERS, _MAX_ABSTRACT, _ALL_ABSTRACTS = 400, 1_500, 2_000_000
 # An article counts by its typicality, and even an outlier a little.
 _LEAST_TYPICALITY = 0.1
+# A cluster below this mean typicality is mostly strays, which few terms can name.
+_MIXED_TYPICALITY = 0.35
 _NUM_TERMS = 10
 _TERMS_IN_LABEL = 3
 _TAG_LENGTH = 40
@@ -105,7 +107,9 @@ def _terms(result: Clustering, tallies: list[Tally], gain: float) -> Iterator[li
         weights = sparse_rows.stretch(summed(result, x, level), gain).power(2)
         weights.data *= sparse_rows.per_entry(weights, typicality / typicality.mean())
         families = np.zeros(weights.shape[1], int) if known.parents is None else known.parents
-        yield distinctive_terms(candidates, weights, families, _NUM_TERMS)
+        strongest = tallies[level].strongest[rows]
+        are_unlike = np.bincount(strongest, typicality - _MIXED_TYPICALITY, len(families)) < 0
+        yield distinctive_terms(candidates, weights, families, are_unlike, _NUM_TERMS)
 
 
 def _fields(graph: Graph, rows: np.ndarray) -> list[pa.Array]:

@@ -5,6 +5,7 @@ from fuzzyjax.text.words import stem
 _FILLERS = """
     associated comprehensive different et especially following ii iii including iv near new novel
     possible present proposed recent related respectively selected various versus
+    annual conference congress proceedings symposium
     基于 研究 分析 探讨 应用 影响 方法 模型
 """
 # Of these only the listed forms are verbs: "promotes" and "promoting" are, and "promotion" is not.
@@ -35,7 +36,7 @@ _WORDS_OF_ANY_ARTICLE = """
 """
 _WORDS_OF_INDEXES = """
     adult aged animal female male middle people person young
-    conference congress editorial international proceeding special symposium volume workshop
+    editorial international special volume workshop
 """
 # Their plurals have other stems.
 _PLURALS = "analyses approaches bases criteria researches"

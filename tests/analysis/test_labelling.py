@@ -3,6 +3,7 @@ import pytest
 
 from fuzzyjax.analysis.clustering import Level, replace
 from fuzzyjax.analysis.overview import labels_by_level, overview
+from fuzzyjax.analysis.roles import roles
 from fuzzyjax.analysis.summary import describe
 
 
@@ -84,6 +85,15 @@ def test_a_map_label_is_a_term_that_a_tenth_use(make_graph, make_result, users, 
     )
     label = overview(result).levels[0].clusters[0].label
     assert (label.tag, label.terms) == (tag, ["ice"])
+
+
+def test_a_cluster_of_strays_is_called_mixed(make_graph, make_result):
+    titles = ["Ice"] * 3 + [f"Word{i}" for i in range(17)] + ["Sand and clay"] * 40
+    result = make_result(
+        make_graph(np.zeros((60, 60)), title=titles), np.eye(2)[[0] * 20 + [1] * 40]
+    )
+    roles(result).typicality[:20] = 0.3
+    assert labels(result) == ["mixed topics: ice", "sand, clay"]
 
 
 OTHERS = ["Sand"] * 12

@@ -32,7 +32,8 @@ def test_a_merge_adds_memberships_and_moves_no_other(named):
     np.testing.assert_array_equal(merged.levels[0].stability, [0.9, 0.8])
 
 
-def test_unrelated_clusters_get_a_caution_when_merged(fields):
+def test_unlinked_clusters_get_a_caution_when_merged(make_fields):
+    fields = make_fields(titles=dict.fromkeys(range(39)))
     assert "unrelated" not in merge(fields, [0, 1]).cluster_frame()["caution"][0]
     assert "unrelated" in merge(fields, [0, 2]).cluster_frame()["caution"][0]
 

@@ -30,7 +30,6 @@ _USUAL_ACRONYM = 6
 # part of its worth, unless it is a keyword of several words.
 _NO_NOUN = re.compile(r"\w{3,}(?:[^e]ed|[^ip]ly|[cnt]al|ic|ous|ive|[ai]ble)|\w\w|[a-z]{2}\d")
 _NO_NOUN_WORTH = 0.3
-_NUMBER = re.compile(r"\d*(st|nd|rd|th)?")
 # The key of the empty text, by which a thesaurus replaces what it drops.
 _DROPPED = 0
 
@@ -112,7 +111,7 @@ def _worth(found: Phrases, search_stems: frozenset[str]) -> np.ndarray:
     topical = found.sums(tokens.each(by_word, float) * tokens.is_word)
     is_keyword, is_one_word = found.keyword_uses > 1, found.sums(~tokens.is_mark) == 1
     is_phrase = (topical > 1) | (is_keyword & ~is_one_word)
-    ends_badly = found.at_end(tokens.each(map(bool, map(_NO_NOUN.fullmatch, tokens.words)), bool))
+    ends_badly = found.at_end(_are_no_nouns(tokens))
     # Chinese and Japanese string nouns together, so there a noun need not end its phrase.
     is_unspaced = found.sums(tokens.each(map(words.is_unspaced, tokens.words), bool)) > 0
     return (
@@ -125,9 +124,15 @@ def _worth(found: Phrases, search_stems: frozenset[str]) -> np.ndarray:
     )
 
 
+def _are_no_nouns(tokens: Tokens) -> np.ndarray:
+    """Returns for each token whether it looks like no noun. "Journal" has a plural, and is one."""
+    singulars = {x[:-1] for x in tokens.words if x.endswith(("als", "ives", "bles"))}
+    return tokens.each((_NO_NOUN.fullmatch(x) and x not in singulars for x in tokens.words), bool)
+
+
 def _topicality(stem: str, empty: frozenset[str]) -> float:
     """Returns 1 for a stem that can name a topic, a half for a vague one, and else 0."""
-    if stem in empty or _NUMBER.fullmatch(stem):
+    if stem in empty or stem.isdigit() or not stem:
         return 0
     return 0.5 if stem in VAGUE_STEMS else 1
 

@@ -19,6 +19,8 @@ _LEAST_LIFT, _FULL_LIFT = 1.5, 15
 _WORD_DISCOUNT = 1.45
 # A term is common in a cluster if this share of its articles use it.
 _COMMON_SHARE = 0.1
+# To name articles that have little in common, it needs this much mean evidence too.
+_SHARE_AMONG_UNLIKE = 0.25
 # A term with less than this part of the first one's score is too weak for the label.
 _LEAST_SCORE = 0.05
 # Words that begin with this many equal letters count as one, such as cerebellum and cerebellar.
@@ -52,7 +54,11 @@ class _Ranking(NamedTuple):
 
 
 def distinctive_terms(
-    candidates: Candidates, weights: csr_array, families: np.ndarray, count: int
+    candidates: Candidates,
+    weights: csr_array,
+    families: np.ndarray,
+    are_unlike: np.ndarray,
+    count: int,
 ) -> list[Terms]:
     """Returns up to `count` terms for each cluster, with no word twice.
 
@@ -60,16 +66,18 @@ def distinctive_terms(
       candidates: The articles' terms.
       weights: How much each article counts for each cluster.
       families: For each cluster, its parent. It is compared with the others of that parent.
+      are_unlike: For each cluster, whether its articles have little in common.
       count: The most terms for a cluster.
     """
     rankings = [_completed(candidates, x) for x in _rankings(candidates, weights, families)]
     found = []
-    for ranking, lead in zip(rankings, _leads(rankings), strict=True):
+    for ranking, lead, is_unlike in zip(rankings, _leads(rankings), are_unlike, strict=True):
         order = [*([] if lead is None else [lead]), *range(len(ranking.terms))]
         chosen = list(itertools.islice(_without_repeats(candidates, ranking, order), count))
         strong = sum(ranking.scores[n] >= _LEAST_SCORE * ranking.scores[chosen[0]] for n in chosen)
         words = [candidates.spelled(ranking.terms[n]) for n in chosen]
-        found.append(Terms(words, strong, lead is not None))
+        is_named = lead is not None and ranking.shares[lead] >= is_unlike * _SHARE_AMONG_UNLIKE
+        found.append(Terms(words, strong, bool(is_named)))
     return found
 
 

@@ -21,6 +21,7 @@ _REPLACEMENTS = {
     r"^[ldL]['\x{2019}]": "",
 }
 _VERSION = re.compile(r"(\d+\.\d+)(\W*)")
+_ORDINAL = re.compile(r"\d+(st|nd|rd|th)")
 _SENTENCE_ENDS = frozenset(".:;?!")
 
 
@@ -48,7 +49,7 @@ class Tokens:
         self.codes = codes.astype(np.int32)[written]
         self.fields, self.articles = np.divmod(texts, len(fields[0]))
         is_stop_word = languages.identify(self._uses(slice(None)), self.words).is_stop_word
-        is_term = self.each((x not in PHRASE_BREAKS and words.is_term(x) for x in self.words), bool)
+        is_term = self.each(map(_is_term, self.words), bool)
         self.is_word = is_term & ~is_stop_word[self.codes]
         self.is_mark = self.each((not x[0].isalnum() for x in self.words), bool)
         self.spelling_codes = np.where(self._shows_spelling(texts, written), written, -1)
@@ -110,6 +111,10 @@ def _split(texts: pa.Array) -> tuple[np.ndarray, np.ndarray, list[str]]:
     found = pa.ListArray.from_arrays(by_piece.offsets, written.indices).take(coded.indices)
     owners = pc.list_parent_indices(pieces).cast(pa.int32()).take(pc.list_parent_indices(found))
     return owners.to_numpy(), found.flatten().to_numpy(), written.dictionary.to_pylist()
+
+
+def _is_term(word: str) -> bool:
+    return word not in PHRASE_BREAKS and words.is_term(word) and not _ORDINAL.fullmatch(word)
 
 
 def _has_inner_capital(word: str) -> bool:
