@@ -75,17 +75,21 @@ def generated_rows(seeds: int) -> list[Row]:
 
 def shuffled_run(graph: Graph, count: int, seed: int) -> Run:
     """Fits the graph with its rows in an order that `seed` decides, and undoes that order."""
+    order = _order(graph.num_nodes, seed)
+    result = fuzzyjax.fit(reordered(graph, order), count, seed=seed, place_by_text=False)
+    return Run(result.labels[np.argsort(order)], np.asarray(result.stability))
+
+
+def reordered(graph: Graph, order: np.ndarray) -> Graph:
+    """Returns the graph with its similarity's rows in this order. A hybrid's words stay behind."""
     size = graph.num_nodes
-    order = _order(size, seed)
-    shuffled = dataclasses.replace(
+    return dataclasses.replace(
         graph,
         articles=graph.articles.iloc[order],
         links=Csr.from_scipy(graph.links.rows(0, size)[order][:, order]),
         factor=graph.factor and Csr.from_scipy(graph.factor.rows(0, size)[order]),
         components=graph.components[order],
     )
-    result = fuzzyjax.fit(shuffled, count, seed=seed, place_by_text=False)
-    return Run(result.labels[np.argsort(order)], np.asarray(result.stability))
 
 
 def best_jaccard(labels: np.ndarray, others: np.ndarray) -> np.ndarray:

@@ -5,6 +5,7 @@ from pathlib import Path
 from typing import NamedTuple
 
 import numpy as np
+import scipy.sparse
 
 import fuzzyjax
 from experiments import peers
@@ -42,10 +43,15 @@ def draw(seed: int) -> Case:
     return Case(seed, sizes, int(rng.choice(_DEGREES)), NOISES[seed % len(NOISES)])
 
 
+def graph_of(case: Case) -> tuple[scipy.sparse.csr_array, np.ndarray]:
+    """The case's adjacency matrix, and each node's block."""
+    links = case.degree * (1 - case.noise), case.degree * case.noise
+    return synthetic.block_graph(case.sizes, *links, seed=case.seed)
+
+
 def compare(case: Case) -> Row:
     """Our ARI, given the number of blocks, and the better of plain and tuned Leiden's."""
-    links = case.degree * (1 - case.noise), case.degree * case.noise
-    matrix, truth = synthetic.block_graph(case.sizes, *links, seed=case.seed)
+    matrix, truth = graph_of(case)
     graph, count = peers.to_igraph(matrix), len(case.sizes)
     with warnings.catch_warnings():
         warnings.simplefilter("ignore", fuzzyjax.ClusteringWarning)

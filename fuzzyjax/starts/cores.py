@@ -8,9 +8,11 @@ import numpy as np
 
 from fuzzyjax.starts.evidence import densities, fitting_resolution
 from fuzzyjax.starts.louvain import moved
-from fuzzyjax.starts.network import Network
+from fuzzyjax.starts.network import Network, lifted
 
 _SAMPLE = 1 << 18
+# A group with no more nodes of the core than this is not one of the core's clusters.
+_FEW_SEEDS = 2
 
 
 def core_nodes(network: Network, count: int) -> np.ndarray | None:
@@ -37,28 +39,30 @@ def core_nodes(network: Network, count: int) -> np.ndarray | None:
     return nodes if (is_dense or storable < 1) and len(nodes) >= least_nodes else None
 
 
-def growing_resolution(clusters: Network) -> float:
-    """Returns the resolution at which the core's `clusters` take only nodes that clearly belong.
-
-    A lower one would let them swallow the sparsely linked fields that have few nodes in the core.
-    """
-    within = densities(clusters)[0]
-    return max(fitting_resolution(clusters), clusters.settings.core_belonging * within)
+def growing_resolutions(clusters: Network) -> tuple[float, float]:
+    """Returns a strict and a lenient resolution at which the core's `clusters` take other nodes."""
+    lenient = fitting_resolution(clusters)
+    return max(lenient, clusters.settings.core_belonging * densities(clusters)[0]), lenient
 
 
 def grown(
     network: Network,
     core: np.ndarray,
     labels: np.ndarray,
-    resolution: float,
+    resolutions: tuple[float, float],
     rng: np.random.Generator,
 ) -> np.ndarray:
     """Returns labels for the whole network, grown from the `labels` of its `core` nodes.
 
-    Every other node begins alone. Most join a cluster of the core, and the rest form small groups.
+    Every other node begins alone, and at first joins a cluster only if it clearly belongs. So a
+    sparsely linked field that the core has missed forms groups of its own, and is not swallowed.
+    Those who find no better group then join a cluster after all.
     """
+    strict, lenient = resolutions
     whole = np.full(network.num_nodes, -1, np.int32)
     whole[core] = labels
     alone = (whole < 0) & (network.sizes > 0)
     whole[alone] = np.arange(np.count_nonzero(alone), dtype=np.int32) + labels.max() + 1
-    return moved(network, whole, resolution, rng)
+    whole = moved(network, whole, strict, rng)
+    is_seeded = np.bincount(whole[core] + 1, minlength=whole.max() + 2)[1:] > _FEW_SEEDS
+    return moved(network, whole, lenient, rng, free=lifted(is_seeded.astype(np.int8), whole) == 0)

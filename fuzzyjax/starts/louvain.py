@@ -28,7 +28,7 @@ def louvain(
     if first_level.max() + 1 > network.settings.level_shrinking * np.count_nonzero(network.sizes):
         return first_level
     labels = lifted(louvain(contracted(network, first_level), resolution, rng), first_level)
-    return moved(network, labels, resolution, rng)
+    return moved(network, labels, resolution, rng) if network.settings.moves_down else labels
 
 
 def singletons(network: Network) -> np.ndarray:
@@ -44,16 +44,18 @@ def moved(
     rng: np.random.Generator,
     *,
     keep_clusters: bool = False,
+    free: np.ndarray | None = None,
 ) -> np.ndarray:
     """Returns the labels after a few sweeps, in which each node moves to its best cluster.
 
     `rng` decides the order of the nodes. With `keep_clusters`, no cluster loses its last node.
+    `free` says for each node whether it may move. By default all may.
     """
     settings, labels = network.settings, labels.astype(np.int32)
     totals, counts = sums_by(labels, network.volumes), sums_by(labels).astype(np.int32)
     price = float(resolution / totals.sum())
     clusters = kernels.Clusters(labels, network.volumes, totals, counts, price, int(keep_clusters))
-    order = nodes = _shuffled(network, rng)
+    order = nodes = _shuffled(network.sizes > 0 if free is None else free, rng)
     for sweep in range(1, settings.sweeps + 1):
         movers = nodes[_sweep(network, clusters, nodes) >= 0]
         if sweep == settings.sweeps or len(movers) <= settings.still * len(order):
@@ -95,9 +97,9 @@ def _unsettled(network: Network, labels: np.ndarray, movers: np.ndarray) -> np.n
     return awake
 
 
-def _shuffled(network: Network, rng: np.random.Generator) -> np.ndarray:
-    """Returns the nodes that take part, in short runs of consecutive ones, in random order."""
-    nodes = np.flatnonzero(network.sizes > 0).astype(np.int32)
+def _shuffled(free: np.ndarray, rng: np.random.Generator) -> np.ndarray:
+    """Returns the nodes that are `free`, in short runs of consecutive ones, in random order."""
+    nodes = np.flatnonzero(free).astype(np.int32)
     run = min(max(len(nodes) // _LEAST_RUNS, 1), _LONGEST_RUN)
     runs = nodes[: len(nodes) // run * run].reshape(-1, run)
     runs[:] = runs[rng.permutation(len(runs))]

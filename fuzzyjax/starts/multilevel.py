@@ -70,9 +70,9 @@ def _by_core_or_cells(nodes: Network, count: int, journal: Journal) -> Start:
         return _by_cells(nodes, count, journal)
     inner = induced(nodes, core)
     seeds = _by_core_or_cells(inner, count, journal.within(f"core of {len(core):,} articles"))
-    at_resolution = cores.growing_resolution(contracted(inner, seeds.pieces))
+    resolutions = cores.growing_resolutions(contracted(inner, seeds.pieces))
     del inner
-    grow = functools.partial(cores.grown, nodes, core, seeds.pieces, at_resolution)
+    grow = functools.partial(cores.grown, nodes, core, seeds.pieces, resolutions)
     groups = journal.step("growing the core's clusters", grow)
     network = _with_reruns(contracted(nodes, groups), 0)
     found = _by_cells(network, count, journal.within(f"{network.num_nodes:,} grown groups"))

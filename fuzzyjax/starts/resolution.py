@@ -108,6 +108,7 @@ def _search(
     """
     settings, trial, too_low, too_high = network.settings, first, 0.0, np.inf
     best, least_miss = Trial(first.resolution, singletons(network)), np.inf
+    fewest, most = settings.enough_if_large
     for number in range(1, settings.trials + 1):
         found = without_crumbs(network, trial.labels, count)
         # Clusters can be merged but not split, so too few are worse than too many.
@@ -115,7 +116,8 @@ def _search(
         if trial.num_clusters >= count:
             if miss < least_miss:
                 best, least_miss = trial, miss
-            if network.is_large and found >= settings.enough_if_large * count:
+            is_near = found <= most * count or number >= settings.trials_if_large
+            if network.is_large and found >= fewest * count and is_near:
                 break
         if count <= found <= settings.close_enough * count or number == settings.trials:
             break

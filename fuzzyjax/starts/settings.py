@@ -37,6 +37,8 @@ class Settings(NamedTuple):
     still: float = 0.01
     # The Louvain method ends with a level that keeps this share of the last one's nodes.
     level_shrinking: float = 0.97
+    # Whether each level's nodes move again once the coarser levels are settled.
+    moves_down: bool = True
 
     # A core keeps this share of the entries. It needs this share of the mean degree, and so many
     # nodes for each cluster.
@@ -58,10 +60,12 @@ class Settings(NamedTuple):
     # least the second, as below that one cluster tends to swallow all, and waste a costly run.
     first_resolution: tuple[float, float] = (0.125, 0.5)
     # The most resolutions that a search tries. It ends with up to this many times the clusters
-    # wanted or, on a large network, once it has this share of them.
+    # wanted.
     trials: int = 10
     close_enough: float = 1.06
-    enough_if_large: float = 0.8
+    # On a large network it ends between these multiples, or with more after so many trials.
+    enough_if_large: tuple[float, float] = (0.8, 1.15)
+    trials_if_large: int = 3
     # The resolution grows about as this power of the number of clusters. One trial changes it by a
     # factor within these bounds.
     resolution_power: float = 1.3

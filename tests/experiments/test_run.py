@@ -6,8 +6,9 @@ import sys
 import numpy as np
 import pytest
 
-from experiments import agreement, measuring
+from experiments import ablation, agreement, measuring
 from experiments.run import NAMES, main
+from fuzzyjax.starts.settings import DEFAULTS
 from tests import oracles
 
 
@@ -125,6 +126,17 @@ def test_sweep_counts_what_each_method_solves(run):
     pytest.importorskip("igraph")
     ((row,),) = run("sweep", "--cases=1")
     assert (row["we solve"], row["Leiden solves"], row["Leiden alone"]) == (1, 1, 0)
+
+
+def test_the_ablation_shows_what_a_step_is_worth(run, monkeypatch):
+    for steps, kept in (ablation.STEPS, "no evening of weights"), (ablation.LARGER_STEPS, ""):
+        for name in set(steps) - {"default", kept}:
+            assert DEFAULTS._replace(**steps[name]) != DEFAULTS
+            monkeypatch.delitem(steps, name)
+    monkeypatch.setattr(ablation, "_noisy", lambda _: [])
+    (default, uneven), (larger,) = run("ablation", "--blocks=1", "--scale=0.001", "--seeds=2")
+    assert default["generated, weighted: NMI"] > 0.97 > 0.85 > uneven["generated, weighted: NMI"]
+    assert default["generated, unequal: NMI"] > 0.95 and larger["generated, nested: CPU s"] > 0
 
 
 def test_best_jaccard_by_hand():
