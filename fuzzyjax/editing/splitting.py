@@ -1,5 +1,6 @@
 """`split`: one cluster becomes several."""
 
+import dataclasses
 import warnings
 
 import numpy as np
@@ -8,14 +9,18 @@ from scipy.sparse import csr_array
 
 from fuzzyjax.analysis import clustering
 from fuzzyjax.analysis.clustering import Level, ancestors, level_widths, levels_of
-from fuzzyjax.analysis.overview import overview
+from fuzzyjax.analysis.overview import UNSTABLE, overview
+from fuzzyjax.data.similarity import hybrid
 from fuzzyjax.editing import changes
 from fuzzyjax.errors import ClusteringWarning, InputError
 from fuzzyjax.fitting.fit import fit
+from fuzzyjax.graph.graph import Graph
 from fuzzyjax.memberships import sparse_rows
 from fuzzyjax.placing.by_links import place_by_links
 from fuzzyjax.placing.by_text import place_by_text
 from fuzzyjax.result import Result
+
+_NO_PARTS = "the cluster that was split shows no two stable parts, so it may be one topic"
 
 
 def split(
@@ -84,7 +89,10 @@ def _regrouped(result: Result, level: int, children: np.ndarray, parts: int) -> 
 
 
 def _fitted(result: Result, members: np.ndarray, parts: int | None) -> Result:
-    """Returns the fit of the cluster's own articles, and passes on its warnings."""
+    """Returns the fit of the cluster's own articles.
+
+    Without `parts` the fit chooses, but makes no more parts than it found stable ones.
+    """
     if len(members) < (parts or 2):
         raise InputError(
             f"the cluster has {len(members):,} articles, too few for {parts or 2:,} parts"
@@ -92,12 +100,31 @@ def _fitted(result: Result, members: np.ndarray, parts: int | None) -> Result:
     options = {x: result.options[x] for x in ("seed", "fuzziness") if result.options.get(x)}
     try:
         with warnings.catch_warnings(action="ignore", category=ClusteringWarning):
-            inner = fit(result.graph.of_rows(members), parts or "auto", **options)
+            graph = _alone(result.graph, members)
+            inner = fit(graph, parts or "auto", **options)
+            if parts is None and max(_num_stable(inner), 2) < inner.num_clusters:
+                inner = fit(graph, max(_num_stable(inner), 2), **options)
     except InputError as error:
         raise InputError(f"the cluster cannot be split, since on its own {error}") from error
-    for note in inner.warnings:
-        warnings.warn(f"within the cluster that was split, {note}", ClusteringWarning, stacklevel=3)
+    if _num_stable(inner) < 2:
+        warnings.warn(_NO_PARTS, ClusteringWarning, stacklevel=3)
     return inner
+
+
+def _alone(graph: Graph, rows: np.ndarray) -> Graph:
+    """Returns the graph of these rows. Its words are weighed anew, by what tells them apart."""
+    part = graph.of_rows(rows)
+    if graph.hybrid is None:
+        return part
+    rebuilt = hybrid.rebuilt(hybrid.with_terms(graph), rows)
+    return dataclasses.replace(
+        part, links=rebuilt.links, components=rebuilt.components, hybrid=rebuilt.hybrid
+    )
+
+
+def _num_stable(inner: Result) -> int:
+    """Returns how many clusters are not unstable."""
+    return inner.num_clusters if inner.stability is None else int(sum(inner.stability > UNSTABLE))
 
 
 def _divided(

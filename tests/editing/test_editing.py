@@ -4,7 +4,7 @@ import numpy as np
 import pytest
 import scipy.sparse
 
-from fuzzyjax import ClusteringWarning, InputError, certify, merge, split
+from fuzzyjax import ClusteringWarning, InputError, certify, load, merge, split
 from fuzzyjax.analysis import edits
 from fuzzyjax.analysis.clustering import Level, replace
 from fuzzyjax.graph.csr import Csr
@@ -89,6 +89,16 @@ def test_an_article_outside_the_split_cluster_is_divided_by_its_links(fields):
     parted = split(replace(fields, graph=graph, memberships=scipy.sparse.csr_array(x)), 0, 2)
     assert parted.memberships[36, parted.labels[0]] == pytest.approx(0.2)
     assert parted.memberships[24] == pytest.approx([0.1, 0.8, 0.1])
+
+
+def test_a_split_by_words_finds_the_number_of_parts(make_result, tmp_path):
+    rng, topics = np.random.default_rng(0), np.repeat(np.arange(4), 30)
+    titles = [" ".join(f"{'abcd'[k]}word{n}" for n in rng.choice(15, 6, False)) for k in topics]
+    rows = "".join(f"{n},{title},2020\n" for n, title in enumerate(titles))
+    (tmp_path / "articles.csv").write_text(f"id,title,year\n{rows}")
+    graph = load(tmp_path / "articles.csv", similarity="hybrid")
+    parted = split(make_result(graph, np.eye(2)[topics // 3]), 0)
+    assert parted.num_clusters == len({*zip(topics, parted.labels, strict=True)}) == 4
 
 
 def test_editing_flat_memberships_warns(fields):
