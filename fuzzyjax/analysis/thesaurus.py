@@ -56,4 +56,6 @@ def replaced(names: pa.Array, thesaurus: dict[str, str]) -> pa.Array:
 
 def keys(names: pa.Array) -> pa.Array:
     """Returns what names are matched by, so that "van eck, n.j." finds "Van Eck NJ"."""
-    return pc.replace_substring_regex(pc.utf8_lower(names), r"[\s.,]+", "")
+    return pc.replace_substring_regex(
+        pc.utf8_lower(pc.utf8_normalize(names, "NFKD")), r"[\s.,]+", ""
+    )

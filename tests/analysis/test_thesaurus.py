@@ -32,7 +32,7 @@ def test_a_contradiction_is_named(read, rows, cause):
 
 
 def test_names_are_joined_and_an_article_still_counts_once(make_graph, make_result):
-    authors = ["Abel, A.; Abel, Ann; Anon", "ABEL A", "Abel Ann"]
+    authors = ["Abel, A.; Abel, Ann; Anon", "ABEL\xa0A", "Abel Ann"]
     options = {"thesaurus": {"abel, a": "Abel, Ann", "anon": ""}}
     result = make_result(make_graph(1 - np.eye(3), authors=authors), np.eye(3), options=options)
     assert set(result.profile_frame()[["name", "articles"]].itertuples(False)) == {("Abel, Ann", 3)}
