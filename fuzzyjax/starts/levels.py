@@ -12,7 +12,7 @@ from fuzzyjax.starts import reliability
 from fuzzyjax.starts.counting import count_above
 from fuzzyjax.starts.journal import Journal
 from fuzzyjax.starts.multilevel import Start, multilevel_start
-from fuzzyjax.starts.network import Network, compacted, contracted, lifted, sums_by
+from fuzzyjax.starts.network import Network, compacted, contracted, sums_by
 
 
 class Findings(NamedTuple):
@@ -57,8 +57,9 @@ def levels(
         int(articles.settings.level_share * articles.num_entries), articles.settings.small_entries
     )
     settings = articles.settings._replace(run_entries=min(budget, articles.settings.run_entries))
+    network = network._replace(settings=settings._replace(reruns=settings.level_reruns))
     for depth, wanted in reversed(list(enumerate(counts_above, 1))):
-        clusters = contracted(network, compacted(labels))._replace(settings=settings)
+        clusters = contracted(network, compacted(labels))
         journal, filled = Journal(seed, {}), np.flatnonzero(sums_by(labels))
         wanted = wanted or count_above(clusters, depth, journal)
         above = multilevel_start(clusters, min(wanted, len(filled)), journal)
@@ -66,9 +67,12 @@ def levels(
         parents = np.zeros(count, np.int32)
         parents[filled] = rank[above.labels]
         found[0] = found[0]._replace(parents=parents)
-        labels, count = lifted(parents, labels), len(rank)
-        stability = reliability.stability(parents[filled], count, clusters.sizes, above)
-        fragmented = reliability.fragmented(network, labels, count)
+        network, labels, count = clusters, parents[filled], len(rank)
+        stability = reliability.stability(labels, count, clusters.sizes, above)
+        # A parent's children count as whole, unless most of it lies in fragmented ones.
+        in_fragments = sums_by(labels, clusters.sizes * found[0].fragmented[filled])
+        fragmented = reliability.fragmented(clusters, labels, count)
+        fragmented |= 2 * in_fragments > sums_by(labels, clusters.sizes)
         found.insert(0, Findings(None, stability, fragmented, kinship(clusters, above.labels) <= 0))
     return found
 

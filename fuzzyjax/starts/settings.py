@@ -103,6 +103,7 @@ class Settings(NamedTuple):
     lowest_parents: float = 1 / 64
     # The runs for a level read this share of the graph's entries, or `small_entries` if more.
     level_share: float = 0.125
+    level_reruns: int = 8
     # A network beats so many rewired copies if its modularity leads theirs by this much, and by
     # this many standard deviations.
     rewired_copies: int = 8
