@@ -39,10 +39,9 @@ LARGER_STEPS: dict[str, dict[str, Any]] = {
     "no cells": {"small_entries": _NEVER},
     "cells from one run": {"cell_runs": 1},
     "no refining": {"refine": False},
-    "no core": {"huge_entries": _NEVER},
     "a core at any size": {"huge_entries": 2_000_000},
 }
-_NESTED_NODES, _NESTED_DEGREE, _TOPIC_NODES = 1_000_000, 40, 2000
+_NESTED_NODES, _NESTED_DEGREE, _TOPIC_NODES = 500_000, 40, 2000
 
 
 class Case(NamedTuple):
@@ -145,7 +144,7 @@ def _weighted(weighting: str) -> Case:
 
 
 def _nested(scale: float) -> Case:
-    """Returns topics like those of the scale benchmark, at a size that has a core."""
+    """Returns topics like those of the scale benchmark."""
     size = max(round(scale * _NESTED_NODES), 4 * _TOPIC_NODES)
     count = size // _TOPIC_NODES
     edges, truth = synthetic.nested_edges(

@@ -8,11 +8,9 @@ import numpy as np
 
 from fuzzyjax.starts.evidence import densities, fitting_resolution
 from fuzzyjax.starts.louvain import moved
-from fuzzyjax.starts.network import Network, lifted
+from fuzzyjax.starts.network import Network
 
 _SAMPLE = 1 << 18
-# A group with no more nodes of the core than this is not one of the core's clusters.
-_FEW_SEEDS = 2
 
 
 def core_nodes(network: Network, count: int) -> np.ndarray | None:
@@ -56,13 +54,14 @@ def grown(
 
     Every other node begins alone, and at first joins a cluster only if it clearly belongs. So a
     sparsely linked field that the core has missed forms groups of its own, and is not swallowed.
-    Those who find no better group then join a cluster after all.
+    Then all nodes move at the lenient resolution, but for one in each cluster, to keep it.
     """
     strict, lenient = resolutions
     whole = np.full(network.num_nodes, -1, np.int32)
     whole[core] = labels
-    alone = (whole < 0) & (network.sizes > 0)
-    whole[alone] = np.arange(np.count_nonzero(alone), dtype=np.int32) + labels.max() + 1
-    whole = moved(network, whole, strict, rng)
-    is_seeded = np.bincount(whole[core] + 1, minlength=whole.max() + 2)[1:] > _FEW_SEEDS
-    return moved(network, whole, lenient, rng, free=lifted(is_seeded.astype(np.int8), whole) == 0)
+    free = (whole < 0) & (network.sizes > 0)
+    whole[free] = np.arange(np.count_nonzero(free), dtype=np.int32) + labels.max() + 1
+    whole = moved(network, whole, strict, rng, free=free)
+    free = network.sizes > 0
+    free[core[np.unique(labels, return_index=True)[1]]] = False
+    return moved(network, whole, lenient, rng, free=free)

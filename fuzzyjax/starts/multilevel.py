@@ -76,7 +76,7 @@ def _by_core_or_cells(nodes: Network, count: int, journal: Journal) -> Start:
     groups = journal.step("growing the core's clusters", grow)
     network = _with_reruns(contracted(nodes, groups), 0)
     found = _by_cells(network, count, journal.within(f"{network.num_nodes:,} grown groups"))
-    labels = _refined(nodes, network, groups, found.labels, journal)
+    labels = lifted(found.labels, groups)
     cells = np.full(nodes.num_nodes, -1, np.int32)
     cells[core] = seeds.cells if len(seeds.cells) else np.arange(len(core))
     return Start(labels, cells, seeds.reruns, lifted(found.pieces, groups), journal.seed)

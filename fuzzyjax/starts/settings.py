@@ -15,7 +15,7 @@ class Settings(NamedTuple):
     # From this size, threads share each sweep, and the search for a resolution ends early.
     large_entries: int = 3_000_000
     # From this size, a network is clustered by way of its core, if it has one.
-    huge_entries: int = 1 << 25
+    huge_entries: int = 1 << 26
     # About the most that a core or a network of groups holds in memory.
     stored_entries: int = 1 << 27
     # What the runs of one step may read in all. It decides how many there are.
