@@ -84,9 +84,9 @@ def run(values: flags.FlagValues, paths: Sequence[str]) -> int:
     is_repeat = values.resume and not overwrite and _is_same_run(earlier.get("source"), source)
     if not is_repeat:
         folder.check_destination(out, overwrite)
-    processes.join(values)
-    with inputs.plain_warnings():
+    with processes.joined(values), inputs.plain_warnings():
         graph = load(paths, **reading)
+        processes.wait_for_all()
         if is_repeat:
             if earlier.get("fingerprint") != graph.fingerprint:
                 raise InputError(f"{out} holds the result of another graph; add --overwrite")

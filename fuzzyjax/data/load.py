@@ -1,5 +1,6 @@
 """`load` and `prepare`: one pipeline, whose result is kept in memory or in a folder."""
 
+import errno
 import os
 import tempfile
 import warnings
@@ -45,7 +46,14 @@ def load(source: Any, **options: Unpack[Options]) -> Graph:
         graph, earlier = stored.read(folder)
         return _as_it_is(graph, str(folder), settings, earlier)
     with tempfile.TemporaryDirectory(prefix="fuzzyjax-", ignore_cleanup_errors=True) as name:
-        graph = stored.in_memory(reading.to_graph(source, settings, Path(name)), Path(name))
+        try:
+            graph = stored.in_memory(reading.to_graph(source, settings, Path(name)), Path(name))
+        except OSError as error:
+            if error.errno not in (errno.ENOSPC, errno.EDQUOT):
+                raise
+            remedy = "free some, or set TMPDIR to another folder"
+            message = f"no space is left for temporary files in {Path(name).parent}; {remedy}"
+            raise OSError(error.errno, message) from error
     if _is_matrix(source):
         graph.articles.index = graph.articles.reset_index().index.rename("id")
     return graph

@@ -12,6 +12,7 @@ import pytest
 import scipy.sparse
 
 import fuzzyjax
+from fuzzyjax.cli import processes
 from fuzzyjax.cli.main import main
 from fuzzyjax.data.synthetic import mixed_graph
 
@@ -113,3 +114,21 @@ def test_a_taken_port_gives_a_message(launch, monkeypatch, capsys, under_slurm):
             flags = [flags[0], "--distributed"]
         assert main([*SLOW_RUN, *flags]) == 2
     assert f"cannot listen on port {port}" in capsys.readouterr().err
+
+
+def test_a_process_that_cannot_read_its_input_ends_the_other(launch):
+    port = _free_port()
+    first, second = launch(*_joining(port, 0)), launch(*_joining(port, 1), "missing.npz")
+    assert "another process of this run has ended" in first.communicate(timeout=120)[0]
+    assert "missing.npz" in second.communicate(timeout=120)[0]
+    assert (first.returncode, second.returncode) == (2, 2)
+
+
+def test_a_process_waits_until_the_last_is_ready(monkeypatch):
+    answers = [["ready"]] * 3 + [["ready", "ready"]]
+    monkeypatch.setattr("jax.distributed.is_initialized", lambda: True)
+    monkeypatch.setattr("jax.process_count", lambda: 2)
+    monkeypatch.setattr(processes, "_POLLING_SECONDS", 0)
+    monkeypatch.setattr(processes, "_announce", lambda _: answers.pop(0))
+    processes.wait_for_all()
+    assert not answers
