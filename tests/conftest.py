@@ -110,6 +110,12 @@ def _nested():
     )
 
 
+@pytest.fixture
+def without_refits(monkeypatch):
+    """Fits take the cheaper estimate of stability, for tests that make many and read none."""
+    monkeypatch.setattr("fuzzyjax.fitting.stability.is_affordable", lambda _: False)
+
+
 @pytest.fixture(scope="session")
 def nested():
     return _nested()

@@ -14,6 +14,7 @@ from fuzzyjax.models.walk.model import WalkModel
 from fuzzyjax.starts.journal import Journal
 
 MATRIX = mixed_graph(301, 20, 3)[0]
+pytestmark = pytest.mark.usefixtures("without_refits")
 
 
 class CrashError(Exception):
