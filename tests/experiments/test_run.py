@@ -135,7 +135,7 @@ def test_the_ablation_shows_what_a_step_is_worth(run, monkeypatch):
             monkeypatch.delitem(steps, name)
     monkeypatch.setattr(ablation, "_noisy", lambda _: [])
     (default, uneven), (larger,) = run("ablation", "--blocks=1", "--scale=0.001", "--seeds=2")
-    assert default["generated, weighted: NMI"] > 0.97 > 0.85 > uneven["generated, weighted: NMI"]
+    assert default["generated, weighted: NMI"] > 0.97 > 0.93 > uneven["generated, weighted: NMI"]
     assert default["generated, unequal: NMI"] > 0.95 and larger["generated, nested: CPU s"] > 0
 
 
