@@ -3,11 +3,12 @@
 One device is simply one shard. A sharded array has a leading axis over this process's devices.
 """
 
+import concurrent.futures
 import functools
 import socket
 import zlib
 from collections.abc import Callable
-from typing import Any
+from typing import Any, NamedTuple
 
 import jax
 import numpy as np
@@ -44,10 +45,25 @@ def _pmapped(function: Callable[..., Any], devices: Any, options: Any) -> Any:
     return jax.pmap(function, AXIS, devices=devices, **dict(options))
 
 
+class _Program(NamedTuple):
+    """A function that is being compiled in another thread, and the shapes of what it returns."""
+
+    compiled: concurrent.futures.Future[Any]
+    returns: Any
+
+
 @functools.lru_cache(maxsize=64)
-def _quickly_compiled(mapped: Any, static: Any, structure: Any, shapes: tuple[Any, ...]) -> Any:
-    """Compiles with XLA's older and quicker CPU code generator, if this XLA still has it."""
+def _program(mapped: Any, static: Any, structure: Any, shapes: tuple[Any, ...]) -> _Program:
+    """Traces a function for arguments of these shapes, and begins to compile it."""
     lowered = mapped.lower(static, *jax.tree.unflatten(structure, shapes))
+    pool = concurrent.futures.ThreadPoolExecutor(1)
+    compiled = pool.submit(_quickly_compiled, lowered)
+    pool.shutdown(wait=False)
+    return _Program(compiled, lowered.out_info)
+
+
+def _quickly_compiled(lowered: Any) -> Any:
+    """Compiles with XLA's older and quicker CPU code generator, if this XLA still has it."""
     try:
         return lowered.compile({"xla_cpu_use_fusion_emitters": False})
     except jax.errors.JaxRuntimeError:
@@ -84,19 +100,24 @@ class Shards:
     """
 
     def __init__(self, graph: Graph, count: int | None, compiles_quickly: bool = False) -> None:
-        self.devices, self.compiles_quickly = _devices(count), compiles_quickly
+        self.devices = _devices(count)
+        self.compiles_quickly = compiles_quickly and [x.platform for x in self.devices] == ["cpu"]
         self.plan = plan(graph, len(self.devices))
         self.own = [k for k, x in enumerate(self.devices) if x.process_index == jax.process_index()]
         self.dtype = jax.dtypes.canonicalize_dtype(float)
 
     def call(self, function: Callable[..., Any], *arguments: Any, **options: Any) -> Any:
         """Runs a module-level function on every shard. Its first argument is static."""
+        if self.compiles_quickly:
+            return self.prepare(function, *arguments, **options).compiled.result()(*arguments[1:])
+        return pmapped(function, self.devices, static_broadcasted_argnums=0, **options)(*arguments)
+
+    def prepare(self, function: Callable[..., Any], *arguments: Any, **options: Any) -> _Program:
+        """Begins to compile a later `call`, if `compiles_quickly`. Arrays may be mere shapes."""
         mapped = pmapped(function, self.devices, static_broadcasted_argnums=0, **options)
-        if self.compiles_quickly and len(self.devices) == 1 and self.devices[0].platform == "cpu":
-            leaves, structure = jax.tree.flatten(arguments[1:])
-            shapes = tuple(jax.ShapeDtypeStruct(x.shape, x.dtype) for x in leaves)
-            return _quickly_compiled(mapped, arguments[0], structure, shapes)(*arguments[1:])
-        return mapped(*arguments)
+        leaves, structure = jax.tree.flatten(arguments[1:])
+        shapes = tuple(jax.ShapeDtypeStruct(x.shape, x.dtype) for x in leaves)
+        return _program(mapped, arguments[0], structure, shapes)
 
     def similarity(self, present: np.ndarray, unit: float) -> Similarity:
         """Puts S on the devices, with links divided by `unit`. A process reads only its rows."""

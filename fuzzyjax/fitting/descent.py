@@ -41,7 +41,13 @@ def begin(stage: Stage, options: Options) -> Descent:
     """The descent at the first point of a stage."""
     shards, step_size = stage.rows.shards, options.step_size
     step = None if step_size is None else shards.replicate(step_size)
-    state = shards.call(_init, options.method, stage.objective, stage.z, step)
+    arguments = options.method, stage.objective, stage.z, step
+    if shards.compiles_quickly and options.max_iter > 0:
+        # The loop is traced while the first point compiles, and compiles while that is computed.
+        shapes = shards.prepare(_init, *arguments).returns
+        limits = shards.replicate(0, np.int32), shards.replicate(0)
+        shards.prepare(driver.run, *arguments[:2], shapes, *limits, donate_argnums=2)
+    state = shards.call(_init, *arguments)
     position = stage_begun(stage.position, float(first(state.point.loss)))
     position = position._replace(finished=position.steps >= options.max_iter)
     return Descent(position, stage.rows, stage.objective, state)
