@@ -104,10 +104,11 @@ class Settings(NamedTuple):
     # The runs for a level read this share of the graph's entries, or `small_entries` if more.
     level_share: float = 0.125
     level_reruns: int = 8
-    # A network beats so many rewired copies if its modularity leads theirs by this much, and by
-    # this many standard deviations.
-    rewired_copies: int = 8
-    beyond_rewired: tuple[float, float] = (0.02, 5.0)
+    # Rewired copies have about so many entries in all, and number between these bounds.
+    rewired_entries: int = 50_000
+    rewired_copies: tuple[int, int] = (3, 32)
+    # A network beats them if its modularity leads by this much, and by so many standard deviations.
+    beyond_rewired: tuple[float, float] = (0.02, 3.5)
 
     # The walk that suits some clusters has at most so many steps, and past the first reads at most
     # so many entries.

@@ -113,3 +113,14 @@ def test_a_block_graph_that_leiden_solves_is_solved(seed):
     pytest.importorskip("igraph")
     row = sweep.compare(sweep.draw(seed))
     assert not sweep.is_lost(row), row
+
+
+def test_separate_triangles_are_clusters():
+    result = fuzzyjax.fit(scipy.sparse.kron(scipy.sparse.eye(200), np.ones((3, 3))), max_iter=0)
+    assert result.num_clusters == 200 and not result.warnings
+
+
+def test_many_levels_do_not_add_clusters_and_unrelated_ones_show_no_parents():
+    with pytest.warns(ClusteringWarning, match="show no parents"):
+        result = fuzzyjax.fit(block_graph([60] * 10, 16, 3)[0], levels=4, max_iter=0)
+    assert len(result.levels) == 4 and result.num_clusters == 10

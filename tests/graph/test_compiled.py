@@ -9,6 +9,7 @@ from pathlib import Path
 import numba
 import pytest
 
+import fuzzyjax
 from fuzzyjax.graph.compiled import kernel
 
 MODULE = """
@@ -62,3 +63,14 @@ def test_a_full_disk_costs_only_the_cache(tmp_path, monkeypatch):
     double = _fresh_kernel(tmp_path)
     assert double(21) == 42
     assert not list(Path(double.stats.cache_path).glob("module.double*.nbi"))
+
+
+def test_a_full_temporary_folder_is_named(tmp_path, monkeypatch):
+    def full(*_):
+        raise OSError(errno.ENOSPC, "No space left on device")
+
+    (tmp_path / "edges.txt").write_text("1 2\n")
+    monkeypatch.setattr("tempfile.tempdir", str(tmp_path))
+    monkeypatch.setattr("fuzzyjax.data.pipeline.reading.to_graph", full)
+    with pytest.raises(OSError, match=f"no space is left for temporary files in {tmp_path}"):
+        fuzzyjax.load(tmp_path / "edges.txt")
