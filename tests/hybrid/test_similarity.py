@@ -99,6 +99,15 @@ def test_a_title_without_a_shared_word_goes_with_its_kin(search):
     assert not vectors[5].any()
 
 
+@pytest.mark.filterwarnings("ignore::fuzzyjax.ClusteringWarning")
+@pytest.mark.parametrize("titles", [["deep sea coral"] * 9, ["deep sea coral", "deep sea fish"]])
+def test_texts_that_are_all_alike_are_linked(titles):
+    graph = fuzzyjax.load(
+        pd.DataFrame({"id": [f"a{k}" for k in range(len(titles))], "title": titles})
+    )
+    assert graph.similarity == "hybrid" and np.diff(graph.links.offsets).all()
+
+
 def test_own_vectors_take_the_place_of_the_words(search):
     edges, articles = search()
     halves = np.eye(2)[np.arange(240) % 2] + np.random.default_rng(0).random((240, 2)) / 10

@@ -78,6 +78,7 @@ def test_experiments_keep_their_flags(name, then):
     assert set(then.split()) <= set(now)
 
 
+@pytest.mark.usefixtures("without_refits")
 @_each(EXAMPLES, "python")
 def test_the_released_examples_run(name, then, tmp_path, monkeypatch):
     monkeypatch.chdir(tmp_path)

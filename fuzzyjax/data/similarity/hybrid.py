@@ -42,9 +42,10 @@ def embedded(words: Vectors, num_terms: np.ndarray, real_links: csr_array) -> Hy
     own = unit_rows(words @ _main_axes(words, Smoothing(real_links, leaning)))
     # Centring comes before smoothing. Otherwise all linked articles would drift to the mean, and
     # cluster apart from the unlinked.
+    # The mean counts one article more, so that texts which are all alike do not cancel to nothing.
     has_words = np.count_nonzero(own, axis=1) > 0
-    if has_words.any():
-        own -= has_words[:, None] * own[has_words].mean(axis=0, dtype=np.float64).astype(own.dtype)
+    mean = own.sum(axis=0, dtype=np.float64) / (has_words.sum() + 1)
+    own -= has_words[:, None] * mean.astype(own.dtype)
     return Hybrid(own, leaning, Csr.from_scipy(real_links))
 
 
@@ -63,7 +64,9 @@ def similarity(hybrid: Hybrid) -> csr_array:
     size, rows = len(hybrid.own), np.flatnonzero(hybrid.vectors.any(axis=1)).astype(np.int32)
     count = min(NEIGHBOURS, len(rows) // 3 + 1)
     others, cosines = nearest(hybrid.vectors[rows], count)
-    kept = cosines > _LEAST_COSINE
+    # Even an article that is unlike all others keeps its nearest.
+    cosines[:, 0] = cosines[:, 0].clip(_LEAST_COSINE)
+    kept = (cosines >= _LEAST_COSINE) & (others >= 0)
     ends = np.broadcast_to(rows[:, None], kept.shape)[kept], rows[others[kept]]
     near = csr_array((cosines[kept], ends), shape=(size, size))
     links = hybrid.real_links.rows(0, size)
