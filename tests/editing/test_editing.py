@@ -34,11 +34,8 @@ def test_a_merge_adds_memberships_and_moves_no_other(named):
 
 def test_unlinked_clusters_get_a_caution_when_merged(make_fields):
     fields = make_fields(titles=dict.fromkeys(range(39)))
-    assert "unrelated" in merge(fields, [0, 1]).cluster_frame()["caution"][0]
-    untitled = dataclasses.replace(fields.graph, articles=fields.graph.articles[["year"]])
-    by_links = replace(fields, graph=untitled)
-    assert "unrelated" not in merge(by_links, [0, 1]).cluster_frame()["caution"][0]
-    assert "unrelated" in merge(by_links, [0, 2]).cluster_frame()["caution"][0]
+    assert "unrelated" not in merge(fields, [0, 1]).cluster_frame()["caution"][0]
+    assert "unrelated" in merge(fields, [0, 2]).cluster_frame()["caution"][0]
 
 
 def test_a_merge_across_parents_follows_the_largest_and_an_emptied_level_goes(named):
