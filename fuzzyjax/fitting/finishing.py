@@ -17,6 +17,7 @@ from fuzzyjax.placing.by_text import TextPlacement, place_by_text
 from fuzzyjax.result import Result
 from fuzzyjax.starts import levels
 from fuzzyjax.starts.network import lifted
+from fuzzyjax.status import Status
 
 
 def finished(
@@ -41,7 +42,10 @@ def finished(
     cautions = findings.cautions(best, labels, limit)
     fitted = np.where(linked, labels, -1)
     hierarchy, of_levels = _hierarchy(model, fitted, run, options)
-    hierarchy, refits = _with_refits(model, fitted, hierarchy)
+    refits = 0
+    # A user who has asked to stop does not wait for refits.
+    if best.status != Status.INTERRUPTED:
+        hierarchy, refits = _with_refits(model, fitted, hierarchy)
     cautions += of_levels
     was_chosen = options.finest is None and options.start != "given"
     if verdicts.has_no_clusters(model, run.scores if was_chosen else None, hierarchy[-1].stability):
