@@ -11,6 +11,8 @@ from experiments.run import NAMES, main
 from fuzzyjax.starts.settings import DEFAULTS
 from tests import oracles
 
+pytestmark = pytest.mark.usefixtures("without_refits")
+
 
 @pytest.fixture
 def run(tmp_path, monkeypatch):

@@ -15,6 +15,8 @@ from experiments import sweep
 from fuzzyjax import ClusteringWarning
 from fuzzyjax.data.synthetic import block_graph
 
+pytestmark = pytest.mark.usefixtures("without_refits")
+
 
 def _ari(graph, truth):
     return adjusted_rand_score(truth, fuzzyjax.fit(graph, len(set(truth))).labels)

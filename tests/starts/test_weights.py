@@ -13,6 +13,8 @@ from fuzzyjax.starts.counting import cluster_scores
 from fuzzyjax.starts.journal import Journal
 from fuzzyjax.starts.multilevel import quick_clusters
 
+pytestmark = pytest.mark.usefixtures("without_refits")
+
 
 @pytest.mark.parametrize("weighting", WEIGHTINGS)
 def test_the_start_finds_the_blocks_and_their_number(weighting):
