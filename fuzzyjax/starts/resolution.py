@@ -47,8 +47,8 @@ def cut(
     """Searches from the trial `first` for `count` clusters that are no crumbs, and merges the rest.
 
     Crumbs may be real clusters, though. So if a large cluster had to be split against the evidence,
-    that trial and a finer one are also merged by the evidence alone. Such a second cut wins if it
-    is clearly better, and each of its clusters pays for itself.
+    it also searches for `count` clusters of any size, and merges a finer trial by the evidence
+    alone. Such a second cut wins if it is better, and each of its clusters pays for itself.
 
     Args:
       network: The nodes to cluster.
@@ -77,7 +77,8 @@ def cut(
     if _all_pay(clusters):
         return found
     to_beat = max(evidence(clusters), 0) * (1 + settings.recut_gain)
-    for trial in found.trial, trial_at(2 * found.trial.resolution):
+    with_crumbs = network._replace(settings=settings._replace(crumb=0.0))
+    for trial in _search(with_crumbs, count, first, trial_at), trial_at(2 * found.trial.resolution):
         if trial.num_clusters >= count:
             other = reduced(trial, crumbs_first=False)
             clusters = contracted(judged_on, other.labels)

@@ -74,7 +74,7 @@ class Settings(NamedTuple):
     crumb: float = 0.1
     # A cut into up to so many clusters gives way to one with crumbs and this much more evidence.
     most_recut: int = 200
-    recut_gain: float = 0.1
+    recut_gain: float = 0.02
     # A round of merging offers this share of the merges that remain.
     merging_round: float = 0.4
 
