@@ -111,6 +111,15 @@ class Checkpoint:
             ) from None
 
 
+def predates_hybrid(path: Path) -> bool:
+    """Whether the file is a checkpoint from a version whose default similarity had no words."""
+    try:
+        with path.open("rb") as file, np.lib.npyio.NpzFile(file) as archive:
+            return bool(json.loads(archive["header"].tobytes())["format_version"] < 3)
+    except (OSError, *_DAMAGE):  # `Checkpoint.read` names the fault.
+        return False
+
+
 def remove(path: Path) -> None:
     """Deletes a checkpoint, and what a killed write left beside it."""
     path.unlink(missing_ok=True)

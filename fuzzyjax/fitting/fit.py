@@ -10,10 +10,11 @@ from typing import Any
 import jax
 
 from fuzzyjax.data.load import load
+from fuzzyjax.data.rebuilding import without_hybrid
 from fuzzyjax.devices.sharding import Shards
 from fuzzyjax.errors import ClusteringWarning, InputError
 from fuzzyjax.fitting import given
-from fuzzyjax.fitting.checkpoint import Checkpoint
+from fuzzyjax.fitting.checkpoint import Checkpoint, predates_hybrid
 from fuzzyjax.fitting.finishing import finished
 from fuzzyjax.fitting.monitor import Monitor
 from fuzzyjax.fitting.options import Options, check_number
@@ -99,6 +100,8 @@ def fit(
     check_number("checkpoint_seconds", checkpoint_seconds, 0, math.inf)
     path = _checkpoint_path(checkpoint, resume)
     whole = load(graph)
+    if path is not None and predates_hybrid(path):
+        whole = without_hybrid(whole)
     graph = whole if place_by_text else without_unlinked(whole)
     monitor = Monitor(progress and jax.process_index() == 0)
     with monitor.watching(can_save=path is not None):

@@ -11,13 +11,13 @@ from fuzzyjax.analysis import clustering
 from fuzzyjax.analysis.clustering import Level, Unplaced
 from fuzzyjax.analysis.lookup import connections
 from fuzzyjax.analysis.overview import labels_by_level
+from fuzzyjax.data.rebuilding import loaded_under
 from fuzzyjax.errors import ClusteringWarning, InputError
 from fuzzyjax.graph.graph import Graph
 from fuzzyjax.memberships import sparse_rows
 from fuzzyjax.placing import identity
 from fuzzyjax.placing.by_links import place_by_links
 from fuzzyjax.placing.by_text import place_by_text as by_text
-from fuzzyjax.placing.loading import with_similarity
 from fuzzyjax.result import Result
 
 _FITS_NONE, _ALONE = "new, and fits no cluster", "new, and has no links"
@@ -44,7 +44,7 @@ def place(result: Result, graph: Any, *, place_by_text: bool = True) -> Result:
     started = time.perf_counter()
     if not isinstance(result, Result):
         raise InputError("place takes a result first, from fit or load_result, and then a graph")
-    graph = with_similarity(
+    graph = loaded_under(
         list(graph) if hasattr(graph, "__next__") else graph, result.graph.similarity
     )
     earlier, notes = identity.match(result.graph, graph)

@@ -1,6 +1,7 @@
 import sys
 import types
 
+import networkx
 import numpy as np
 import pandas as pd
 import pytest
@@ -82,12 +83,18 @@ def test_where_it_is_the_default(search, monkeypatch):
         assert chosen(articles) == "citation"
 
 
-def test_the_names_of_a_networks_nodes_are_no_text():
-    ring = pd.DataFrame({"citing": range(30), "cited": np.roll(range(30), 1)})
-    names = pd.DataFrame(
-        {"id": range(30), "title": [f"Station {'ab'[k % 2] * 3}" for k in range(30)]}
+def test_numbers_and_the_names_of_a_networks_nodes_are_no_text():
+    ring = networkx.cycle_graph(30)
+    edges = networkx.to_pandas_edgelist(ring)
+    numbered = pd.DataFrame({"id": range(30), "title": [f"Paper {k}" for k in range(30)]})
+    assert fuzzyjax.load(edges, metadata=numbered).similarity == "citation"
+    names = {k: f"Station {'ab'[k % 2] * 3}" for k in ring}
+    networkx.set_node_attributes(ring, names, "title")
+    graph = fuzzyjax.load(ring)
+    assert "title" in graph.articles and graph.similarity == "citation"
+    assert (
+        fuzzyjax.load(edges, metadata=numbered.assign(title=names.values())).similarity == "hybrid"
     )
-    assert fuzzyjax.load(ring, metadata=names).similarity == "citation"
 
 
 def test_a_title_without_a_shared_word_goes_with_its_kin(search):

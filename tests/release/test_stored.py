@@ -126,6 +126,16 @@ def test_a_result_certifies_under_its_own_model(folder, capsys):
         assert facts["verdict"] in ("undecided", "local_minimum") and facts["residual"] < 0.01
 
 
+def test_a_checkpoint_resumes_from_input_that_is_now_hybrid_by_default(tmp_path):
+    edges, articles = second.topics(second.SIZE)
+    graph = fuzzyjax.load(edges, metadata=articles, years="2000-")
+    path = shutil.copy(second.STORED / "levels/in_descent.npz", tmp_path)
+    resumed = fuzzyjax.fit(graph, [2, 4], checkpoint=path, resume=True)
+    assert (graph.similarity, resumed.graph.similarity) == ("hybrid", "citation")
+    released = fuzzyjax.load_result(second.STORED / "levels")
+    np.testing.assert_allclose(resumed.memberships, released.memberships, atol=0.02)
+
+
 @_each("checkpoint", CHECKPOINTS)
 def test_a_checkpoint_resumes_to_the_released_result(checkpoint, tmp_path):
     folder = checkpoint.parent

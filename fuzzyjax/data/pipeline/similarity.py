@@ -24,8 +24,10 @@ from fuzzyjax.text import cleaning, tfidf
 MAX_DEFAULT_COUPLING = 20_000_000
 # Likewise the hybrid, past this many articles.
 MAX_DEFAULT_HYBRID = 1_000_000
-# Fewer terms are a name, as the nodes of many networks have, and no text.
+# In a network file, a label with fewer terms is a node's name, and no text.
 _FEWEST_TERMS = 3
+# A term that more than this share of the articles have, as in "Paper 12", tells nothing.
+_MOST_USERS = 0.8
 # The user's vector for an article without text counts as an abstract of so many terms.
 _TERMS_OF_A_VECTOR = 50
 
@@ -79,12 +81,13 @@ def choose(corpus: Corpus, articles: pd.DataFrame, links: Csr, references: Csr |
     if may_default and has_text and _is_too_large(articles) and not source.is_given:
         warn(
             f"Past {MAX_DEFAULT_HYBRID:,} articles the default is citations alone, as words take "
-            "about 8 GiB for each million abstracts. To use them too, give --similarity=hybrid."
+            "about 6 GiB for each million abstracts. To use them too, give --similarity=hybrid."
         )
         return Chosen(links, None, "citation")
     if combining.is_hybrid(kind) or (may_default and has_text):
         is_wanted = kind is not None or source.is_given
-        if chosen := _hybrid(articles, links, references, source, is_wanted):
+        may_be_names = not (corpus.is_bibliographic or "metadata" in options)
+        if chosen := _hybrid(articles, links, references, source, is_wanted, may_be_names):
             if not corpus.num_references and kind is None:
                 warn(
                     f"{corpus.name} has no references, so its articles are compared by their text "
@@ -112,6 +115,7 @@ def _hybrid(
     references: Csr | None,
     source: text_vectors.Source,
     is_wanted: bool,
+    may_be_names: bool,
 ) -> Chosen | None:
     """The hybrid similarity. Unless it `is_wanted`, None where links have more to say than text."""
     included = combining.included_rows(articles)
@@ -120,12 +124,7 @@ def _hybrid(
     terms = tfidf.learn_all(articles, included, sparse_rows.is_filled(links))
     words: text_vectors.Vectors = hybrid.shared_terms(terms.vectors)
     num_terms = np.diff(words.indptr)  # type: ignore[union-attr]
-    with_text = np.sum((np.diff(terms.vectors.indptr) >= _FEWEST_TERMS) & (num_terms > 0))
-    is_mostly_linked = 2 * sparse_rows.is_filled(links).sum() > included.sum()
-    has_enough = 2 * with_text > included.sum() or (
-        not is_mostly_linked and 2 * np.count_nonzero(num_terms) > included.sum()
-    )
-    if not is_wanted and not (has_enough or (num_terms.any() and not links.nnz)):
+    if not is_wanted and not _has_enough_text(terms, included, links, may_be_names):
         return None
     if source.is_given:
         words = text_vectors.for_all(articles, included, source)
@@ -148,6 +147,24 @@ def _hybrid(
     given = "given by us" if source.model is None else f"from the model {Path(source.model).name}"
     facts = {hybrid.SOURCE_KEY: given if source.is_given else hybrid.TFIDF}
     return Chosen(similar, None, "hybrid", evidence, facts)
+
+
+def _has_enough_text(
+    terms: tfidf.Terms, included: np.ndarray, links: scipy.sparse.csr_array, may_be_names: bool
+) -> bool:
+    """Whether most articles have a term that tells some articles from others.
+
+    Without any link, one term in common is enough, since there is nothing else to go by.
+    """
+    vectors, size = terms.vectors, int(included.sum())
+    users = np.bincount(vectors.indices, minlength=1)[vectors.indices]
+    if not links.nnz:
+        return bool((users > 1).any())
+    is_telling = (users > 1) & (users <= _MOST_USERS * size)
+    has_text = sparse_rows.is_filled(sparse_rows.select(vectors, is_telling))
+    if may_be_names:
+        has_text &= np.diff(vectors.indptr) >= _FEWEST_TERMS
+    return bool(2 * has_text.sum() > size)
 
 
 def _why_no_links(corpus: Corpus, how_to_export: str) -> str:

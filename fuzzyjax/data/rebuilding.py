@@ -1,4 +1,4 @@
-"""Gives `place` the new articles under the similarity of the earlier result."""
+"""A graph under the similarity of an earlier result or checkpoint, in place of the default."""
 
 import dataclasses
 from typing import Any
@@ -8,16 +8,20 @@ from fuzzyjax.graph.components import components
 from fuzzyjax.graph.graph import Graph
 
 
-def with_similarity(source: Any, similarity: str) -> Graph:
-    """The graph of anything that `load` takes, under this similarity where it can still be built.
-
-    A graph that is hybrid only by default is built again, so that a script which loads its articles
-    without options keeps placing them as it did.
-    """
+def loaded_under(source: Any, similarity: str) -> Graph:
+    """The graph of anything that `load` takes, under this similarity if it can be built."""
     if not is_built(source):
         return load(source, similarity=similarity)
     graph = load(source)
-    if similarity == "hybrid" or graph.hybrid is None:
+    return graph if similarity == "hybrid" else without_hybrid(graph, similarity)
+
+
+def without_hybrid(graph: Graph, similarity: str | None = None) -> Graph:
+    """A hybrid graph under another similarity: by default, the one that version 0.1 chose.
+
+    Any other graph comes back as it is, and so does a stored one that no longer has what it takes.
+    """
+    if graph.hybrid is None:
         return graph
     from fuzzyjax.data.similarity import combining  # It imports pandas and Arrow.
 
@@ -26,6 +30,8 @@ def with_similarity(source: Any, similarity: str) -> Graph:
         citations = graph.cites.symmetric()
     if citations is None:
         return graph
+    if similarity is None and not graph.account["references"]["read"]:
+        similarity = "text"
     links, factor, name = combining.combine(
         similarity, graph.articles, citations, references or graph.cites
     )
