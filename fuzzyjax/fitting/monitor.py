@@ -10,8 +10,8 @@ from typing import Any
 
 import tqdm
 
-# In a log, an activity's progress is written no more often than this.
-_LOG_SECONDS = 20.0
+# A log gets a line with the step in hand this often.
+_LOG_SECONDS = 30.0
 
 
 class Monitor:
@@ -27,14 +27,14 @@ class Monitor:
         self._logs = show and not is_watched and sys.stderr is not None
         self._bar: Any = tqdm.tqdm(unit=" steps", leave=False) if show and is_watched else None
         self._phase, self._since = "other", time.perf_counter()
-        self._logged = self._since
+        self._step = ""
         self.seconds: dict[str, float] = {}
         self.asked_to_stop = False
 
     def begin(self, phase: str, activity: str) -> None:
         """Counts the time from now on for `phase`, and says what is being done."""
         self.elapsed()
-        self._phase, self._logged = phase, self._since
+        self._phase, self._step = phase, activity.lower()
         if self._bar is not None:
             self._bar.set_description_str(activity)
             self._bar.set_postfix_str("", refresh=False)
@@ -44,11 +44,9 @@ class Monitor:
 
     def note(self, step: str) -> None:
         """Says which step of the activity begins: beside the bar, or now and then in a log."""
+        self._step = step
         if self._bar is not None:
             self._bar.set_postfix_str(step)
-        elif self._logs and time.perf_counter() - self._logged >= _LOG_SECONDS:
-            self._logged = time.perf_counter()
-            print(f"  {self.elapsed():,.0f} s: {step}", file=sys.stderr, flush=True)
 
     def show(self, steps: int, loss: float) -> None:
         """Moves the bar to this number of steps, and puts the loss beside it."""
@@ -79,9 +77,20 @@ class Monitor:
         with contextlib.ExitStack() as stack:
             if self._bar is not None:
                 stack.callback(self._bar.close)
+            if self._logs:
+                ended = threading.Event()
+                stack.callback(ended.set)
+                threading.Thread(target=self._log_until, args=(ended,), daemon=True).start()
             is_main = threading.current_thread() is threading.main_thread()
             for number in (signal.SIGINT, signal.SIGTERM) if is_main else ():
                 previous = signal.getsignal(number)
                 if callable(previous) or (previous == signal.SIG_DFL and can_save):
                     stack.callback(signal.signal, number, signal.signal(number, note))
             yield
+
+    def _log_until(self, ended: threading.Event) -> None:
+        """Writes the step in hand at intervals, so that a long one does not look like a hang."""
+        began = time.perf_counter()
+        while not ended.wait(_LOG_SECONDS):
+            line = f"  {time.perf_counter() - began:,.0f} s: {self._step}"
+            print(line, file=sys.stderr, flush=True)
