@@ -129,7 +129,7 @@ def _similarity(result: Clustering) -> str:
         sentences.append(
             f"Each link {weights}, whatever its direction, and was not normalised by degree."
         )
-    if (result.options.get("walk") or {}).get("is_evened"):
+    if (result.options.get(result.options.get("model", "")) or {}).get("is_evened"):
         sentences.append(
             "As the weights were very uneven, each w then became log(1 + w / sqrt(g_i g_j)), "
             "where g is an article's geometric mean weight."
