@@ -144,12 +144,12 @@ def _clusters(result: Clustering) -> str:
     chosen = "The number of clusters was set by us."
     if result.scores:
         chosen = (
-            f"The number of clusters was chosen by the program, among {len(result.scores):,} that "
+            f"The number of clusters was chosen by the program, among the {len(result.scores):,} that "
             "the Louvain method gave at different resolutions, by how much each shortens the "
             "description of the graph."
         )
         if result.graph.hybrid is not None:
-            chosen += " The smallest number from 7 within 10% of the best was preferred."
+            chosen += " Of those within 10% of the best, the smallest above six was preferred."
     if len(widths) > 1:
         chosen += " Coarser levels join the finest clusters by the Louvain method."
         if not isinstance(result.options.get("num_clusters"), list):
