@@ -144,8 +144,8 @@ def _clusters(result: Clustering) -> str:
     chosen = "The number of clusters was set by us."
     if result.scores:
         chosen = (
-            f"The number of clusters was chosen by the program, among the {len(result.scores):,} that "
-            "the Louvain method gave at different resolutions, by how much each shortens the "
+            f"The number of clusters was chosen by the program, among the {len(result.scores):,} "
+            "that the Louvain method gave at different resolutions, by how much each shortens the "
             "description of the graph."
         )
         if result.graph.hybrid is not None:

@@ -16,6 +16,6 @@ def test_unplaced_articles_count_against_the_scores():
 
 @pytest.mark.usefixtures("without_refits")
 def test_quality_runs_beside_its_peers(tmp_path):
-    assert main(["--config=hybrid", "--scales=0.001", "--seeds=1", f"--out={tmp_path}"]) == 0
+    assert main(["--config=hybrid", "--scales=0.003", "--seeds=1", f"--out={tmp_path}"]) == 0
     (rows,) = json.loads((tmp_path / "results.json").read_text())["tables"].values()
     assert len(rows) == 4 and rows[0]["method"] == "default" and rows[0]["NMI"] > 0.9
