@@ -11,6 +11,7 @@ from fuzzyjax import measures
 from fuzzyjax.cli.main import main
 from fuzzyjax.data.synthetic import mixed_graph
 
+pytestmark = pytest.mark.usefixtures("without_refits")
 MATRIX, TRUTH = mixed_graph(301, 20, 3)
 
 

@@ -16,6 +16,7 @@ from fuzzyjax.devices import sharding
 from fuzzyjax.devices.packing import Shape
 from tests.devices import sharded_cases
 
+pytestmark = pytest.mark.usefixtures("without_refits")
 ROOT = Path(__file__).parents[2]
 
 

@@ -12,6 +12,8 @@ from experiments.quality import total_variation
 from fuzzyjax import ClusteringWarning, measures
 from fuzzyjax.data.synthetic import block_graph, mixed_graph
 
+pytestmark = pytest.mark.usefixtures("without_refits")
+
 
 def test_planted_memberships_are_recovered_in_tens_of_steps_with_one_compilation(caplog):
     matrix, truth = mixed_graph(6001, 30, 20)

@@ -6,7 +6,10 @@ import fuzzyjax
 from fuzzyjax.data.synthetic import WOS_SIZE, citation_graph
 from tests import oracles
 
-pytestmark = pytest.mark.filterwarnings("ignore::fuzzyjax.ClusteringWarning")
+pytestmark = [
+    pytest.mark.filterwarnings("ignore::fuzzyjax.ClusteringWarning"),
+    pytest.mark.usefixtures("without_refits"),
+]
 S = oracles.toy() + np.eye(7)
 
 

@@ -12,6 +12,7 @@ from fuzzyjax import ClusteringWarning, measures
 from fuzzyjax.data.synthetic import citation_graph, mixed_graph
 from tests import oracles
 
+pytestmark = pytest.mark.usefixtures("without_refits")
 MATRIX, TRUTH = mixed_graph(301, 20, 3)
 
 
