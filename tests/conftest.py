@@ -116,6 +116,12 @@ def without_refits(monkeypatch):
     monkeypatch.setattr("fuzzyjax.fitting.stability.is_affordable", lambda _: False)
 
 
+@pytest.fixture
+def small_map(monkeypatch):
+    """Saving draws only a sample of the articles, for tests that save the demo and read no map."""
+    monkeypatch.setattr("fuzzyjax.report.article_map.MAX_ARTICLES", 300)
+
+
 @pytest.fixture(scope="session")
 def nested():
     return _nested()

@@ -15,7 +15,7 @@ def _blocks(page, language):
     return re.findall(rf"```{language}\n(.*?)```", (ROOT / page).read_text("utf-8"), re.DOTALL)
 
 
-@pytest.mark.usefixtures("without_refits")
+@pytest.mark.usefixtures("without_refits", "small_map")
 @pytest.mark.parametrize("page", ["README.md", "docs/api.md", "docs/output.md"])
 def test_python_examples_run(page, tmp_path, monkeypatch):
     monkeypatch.chdir(tmp_path)

@@ -84,6 +84,7 @@ def test_an_input_that_lacks_the_earlier_articles_is_named(files, earlier):
         fuzzyjax.place(earlier, np.ones((3, 3)))
 
 
+@pytest.mark.usefixtures("small_map")
 def test_the_command_saves_a_result_and_reports_the_growth(files, earlier, tmp_path, capsys):
     earlier.save(tmp_path / "old")
     command = ["place", str(tmp_path / "old"), str(files / "all.csv")]

@@ -78,7 +78,7 @@ def test_experiments_keep_their_flags(name, then):
     assert set(then.split()) <= set(now)
 
 
-@pytest.mark.usefixtures("without_refits")
+@pytest.mark.usefixtures("without_refits", "small_map")
 @_each(EXAMPLES, "python")
 def test_the_released_examples_run(name, then, tmp_path, monkeypatch):
     monkeypatch.chdir(tmp_path)
@@ -87,7 +87,7 @@ def test_the_released_examples_run(name, then, tmp_path, monkeypatch):
     assert names["result"].status == "converged"
 
 
-@pytest.mark.usefixtures("without_refits")
+@pytest.mark.usefixtures("without_refits", "small_map")
 @pytest.mark.parametrize("commands", sorted({tuple(x["commands"]) for x in EXAMPLES.values()}))
 def test_the_released_commands_write_the_released_files(commands, tmp_path, monkeypatch):
     monkeypatch.chdir(tmp_path)
