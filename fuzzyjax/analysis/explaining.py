@@ -21,7 +21,7 @@ from fuzzyjax.analysis.tally import sample
 from fuzzyjax.analysis.topic_words import TopicWords, is_read_in_full
 from fuzzyjax.errors import InputError
 from fuzzyjax.graph.csr import Csr
-from fuzzyjax.graph.graph import Graph
+from fuzzyjax.graph.graph import Graph, similarity_parts
 from fuzzyjax.memberships import sparse_rows
 from fuzzyjax.text import cleaning, tfidf, words
 
@@ -193,7 +193,7 @@ def _ties(graph: Graph, rows: np.ndarray) -> csr_array:
 
 def _relations(graph: Graph, rows: np.ndarray, others: np.ndarray) -> np.ndarray:
     """For each pair, its place in `RELATIONS`, as exactly as the graph can tell."""
-    kinds = {part.rpartition("*")[2] for part in graph.similarity.split("+")}
+    kinds = set(similarity_parts(graph))
     knows_citations = graph.cites is not None or "citation" not in kinds
     if not len(rows):
         return np.zeros(0, int)

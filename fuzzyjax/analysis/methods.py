@@ -8,6 +8,7 @@ import numpy as np
 from fuzzyjax.analysis import edits
 from fuzzyjax.analysis.clustering import Clustering
 from fuzzyjax.analysis.lookup import shorten
+from fuzzyjax.graph.graph import similarity_parts
 from fuzzyjax.version import __version__
 
 _REFERENCES = {
@@ -111,18 +112,16 @@ def _cleaning(result: Clustering, source: dict[str, Any] | None) -> str:
 
 def _similarity(result: Clustering) -> str:
     """What the similarity is made of, and how it is normalised."""
-    parts = [part.rpartition("*") for part in result.graph.similarity.split("+")]
+    parts = similarity_parts(result.graph)
     named = [
         _SIMILARITIES.get(kind, kind) + (f" (weight {weight})" if weight else "")
-        for weight, _, kind in parts
+        for kind, weight in parts.items()
     ]
     sentences = [f"The similarity of articles was measured by {_joined(named)}."]
     vectors = result.graph.account.get("text_vectors", "of its terms")
-    sentences += [
-        _NORMALISATIONS[x].format(vectors=vectors) for *_, x in parts if x in _NORMALISATIONS
-    ]
+    sentences += [_NORMALISATIONS[x].format(vectors=vectors) for x in parts if x in _NORMALISATIONS]
     if len(parts) > 1:
-        half = ", and text to half of that," if any(x == "text" for *_, x in parts) else ""
+        half = ", and text to half of that," if "text" in parts else ""
         sentences.append(f"The parts were scaled to equal totals{half} before they were added.")
     elif result.graph.similarity == "citation":
         weights = "counted 1" if result.graph.links.values is None else "kept its weight"

@@ -124,5 +124,11 @@ class Graph:
         return f"Graph({self.num_nodes:,} articles, {self.num_edges:,} links, {self.similarity})"
 
 
+def similarity_parts(graph: Graph) -> dict[str, str]:
+    """Each kind in the graph's sum of similarities, with its weight as written, or "" for 1."""
+    parts = (part.rpartition("*") for part in graph.similarity.split("+"))
+    return {kind: weight for weight, _, kind in parts}
+
+
 # Set here, as `dataclass` would take it for a default value.
 Graph.articles = _Articles()

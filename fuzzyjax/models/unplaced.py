@@ -3,7 +3,7 @@
 import numpy as np
 
 from fuzzyjax.analysis.clustering import Unplaced
-from fuzzyjax.graph.graph import Graph
+from fuzzyjax.graph.graph import Graph, similarity_parts
 
 # A component below this share of the mean cluster size says nothing about any cluster.
 _SMALL_COMPONENT = 0.05
@@ -44,5 +44,5 @@ def _why_alone(graph: Graph) -> str:
         if np.any(is_cut_off & graph.hybrid.vectors.any(axis=1)):
             return "no links"
         return f"no links, and {lacks['text']}"
-    kinds = [part.rpartition("*")[2] for part in graph.similarity.split("+")]
+    kinds = similarity_parts(graph)
     return "no links" if "citation" in kinds else ", and ".join(lacks.get(x, x) for x in kinds)
