@@ -12,7 +12,7 @@ import numpy as np
 import scipy.sparse
 
 import fuzzyjax
-from experiments import agreement, labelled, sweep
+from experiments import agreement, labelled, nesting, sweep
 from experiments.hybrid import corpora
 from experiments.record import Record, Row
 from fuzzyjax import Graph, measures
@@ -61,12 +61,15 @@ class Score(NamedTuple):
     seconds: float
 
 
-def run(out: Path, *, graphs: str, corpora: str, blocks: int, scale: float, seeds: int) -> None:
+def run(
+    out: Path, *, graphs: str, corpora: str, blocks: int, dense: int, scale: float, seeds: int
+) -> None:
     if seeds < 2:
         raise fuzzyjax.InputError(f"seeds is {seeds}; give 2 or more, so that runs can be compared")
     record = Record(out)
     record.note(f"The start alone, with the true number of clusters. Means of {seeds} runs.")
-    real = list(_real(Path(graphs))) if graphs else []
+    known = list(labelled.from_folder(Path(graphs))) if graphs else []
+    real = [_case(x) for x in known if x.kind == "partition"]
     larger = [case for case in real if case.graph.num_entries > DEFAULTS.small_entries]
     suites = {
         "real": ([x for x in real if x.graph.num_entries <= DEFAULTS.small_entries], seeds),
@@ -79,6 +82,9 @@ def run(out: Path, *, graphs: str, corpora: str, blocks: int, scale: float, seed
     suites = {case.name: ([case], seeds) for case in larger}
     suites["generated, nested"] = [_nested(scale)], 1
     record.table("Steps on larger graphs", [_row(*step, suites) for step in LARGER_STEPS.items()])
+    rows = [nesting.row(x.name, [x], seeds) for x in known if x.kind == "cover"]
+    rows += [nesting.row(name, cases, 1) for name, cases in nesting.generated(dense) if cases]
+    record.table("Nesting: the overlapping NMI of whole fits", rows)
 
 
 def score(case: Case, settings: Settings, seeds: int) -> Score:
@@ -111,10 +117,6 @@ def _row(name: str, changes: dict[str, Any], suites: dict[str, tuple[list[Case],
 def _case(known: labelled.Labelled) -> Case:
     truth = np.where(known.truth.any(axis=1), known.truth.argmax(axis=1), -1)
     return Case(known.name, fuzzyjax.load(known.matrix), known.num_clusters, truth)
-
-
-def _real(folder: Path) -> Iterator[Case]:
-    return (_case(known) for known in labelled.from_folder(folder) if known.kind == "partition")
 
 
 def _noisy(scale: float) -> Iterator[Case]:

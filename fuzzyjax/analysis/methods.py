@@ -128,7 +128,7 @@ def _similarity(result: Clustering) -> str:
         sentences.append(
             f"Each link {weights}, whatever its direction, and was not normalised by degree."
         )
-    if (result.options.get(result.options.get("model", "")) or {}).get("is_evened"):
+    if _model_settings(result).get("is_evened"):
         sentences.append(
             "As the weights were very uneven, each w then became log(1 + w / sqrt(g_i g_j)), "
             "where g is an article's geometric mean weight."
@@ -163,6 +163,8 @@ def _model(result: Clustering) -> str:
     if name == "paper":
         del stated["fuzziness"]
     start = _STARTS.get(options.get("init", ""), "From a start that we gave,")
+    if options.get("init") == "coarse" and _model_settings(result).get("is_nested"):
+        start += " with the clusters that only sliced a dense group set inside that group,"
     fitted = _MODELS.get(name, f"the model {name}, a variant of that of Vu, Litzel and Koch")
     if name == "walk" and result.graph.hybrid is not None:
         fitted = (
@@ -173,6 +175,11 @@ def _model(result: Clustering) -> str:
         f"fit to {fitted} ({_settings(stated)}). The solver's status after {result.iterations:,} "
         f'steps was "{result.status}".'
     )
+
+
+def _model_settings(result: Clustering) -> dict[str, Any]:
+    """The constants that the model derived from the graph."""
+    return result.options.get(result.options.get("model", "")) or {}
 
 
 def _references(result: Clustering) -> str:

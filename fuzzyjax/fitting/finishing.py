@@ -39,7 +39,7 @@ def finished(
     placed = linked if text is None else linked | text.placed
     monitor.begin("stability", "Measuring how solid the clusters are")
     best, labels = findings.numbered_by_size(model, best, findings.strongest(best.x, placed))
-    cautions = findings.cautions(best, labels, limit)
+    cautions = model.cautions(best.settings) + findings.cautions(best, labels, limit)
     fitted = np.where(linked, labels, -1)
     hierarchy, of_levels = _hierarchy(model, fitted, run, options)
     refits = 0

@@ -200,7 +200,7 @@ class Runner:
         is_blind = options.start in ("random", "uniform")
         warm = is_blind and options.solver == "auto" and options.max_iter > 0
         limited = run.anchored or self._width(model) is not None
-        return Beginning(x, run.settings, warm, limited)
+        return Beginning(x, run.settings, warm, limited, is_coarse=options.start == "coarse")
 
     def _settings(self, model: Model, seed: int) -> Any:
         """The model's first settings, from the multilevel start if it needs that."""

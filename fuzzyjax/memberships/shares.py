@@ -49,13 +49,13 @@ class Shares(NamedTuple):
         """Each article's strongest cluster, or -1."""
         return np.take_along_axis(self.clusters, self.values.argmax(axis=1)[:, None], 1)[:, 0]
 
-    def sharpened_sums(self, weights: np.ndarray, num_clusters: int) -> np.ndarray:
-        """X'weights, after each row was squared and rescaled, so that faint shares hardly count."""
+    def sums(self, weights: np.ndarray, num_clusters: int, power: int) -> np.ndarray:
+        """X'weights, after each row was raised to `power` and rescaled to a sum of 1."""
         sums = np.zeros(num_clusters + 1)
         for rows in self._pieces():
-            squares = np.square(self.values[rows], dtype=np.float64)
-            squares *= (weights[rows] / (squares @ np.ones(self.width)).clip(1e-30))[:, None]
-            sums += np.bincount(self.clusters[rows].ravel() + 1, squares.ravel(), len(sums))
+            raised = self.values[rows].astype(np.float64) ** power
+            raised *= (weights[rows] / (raised @ np.ones(self.width)).clip(1e-30))[:, None]
+            sums += np.bincount(self.clusters[rows].ravel() + 1, raised.ravel(), len(sums))
         return sums[1:]
 
     def sorted(self) -> "Shares":

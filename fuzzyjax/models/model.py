@@ -41,12 +41,14 @@ class Beginning(NamedTuple):
       settings: The model's.
       warm: Whether the start knows nothing of the graph, and the solver may ease it in.
       limited: Whether articles may be held to a few candidates. `x` is then labels.
+      is_coarse: Whether `x` is the labels of the multilevel start, which the model may soften.
     """
 
     x: np.ndarray
     settings: Any
     warm: bool = False
     limited: bool = False
+    is_coarse: bool = False
 
 
 class Stage(NamedTuple):
@@ -195,6 +197,10 @@ class Model(abc.ABC):
     def final_loss(self, ended: Stage, point: Point, x: Any) -> float:
         """The objective's loss at the last point, whose memberships are `x`."""
         return ended.position.history[-1]
+
+    def cautions(self, settings: Any) -> list[str]:
+        """The warnings that a result with these settings deserves."""
+        return []
 
     def fitted_rows(self, placed: np.ndarray, by_text: np.ndarray | None) -> np.ndarray:
         """The articles that the loss counts, in a result that placed these, and these by text."""

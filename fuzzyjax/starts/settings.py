@@ -88,6 +88,8 @@ class Settings(NamedTuple):
     # Whether the runs vote on the links, and what remains of a link that none kept in a cluster.
     consensus: bool = True
     consensus_floor: float = 0.05
+    # Clusters may begin inside one another if at least this share of all pairs is linked.
+    nesting_density: float = 0.02
 
     # Choosing a number of clusters tries resolutions this factor apart, up and down from 1, for at
     # most so many steps, while the evidence is above this share of the best.

@@ -136,7 +136,9 @@ def test_the_ablation_shows_what_a_step_is_worth(run, monkeypatch):
             assert DEFAULTS._replace(**steps[name]) != DEFAULTS
             monkeypatch.delitem(steps, name)
     monkeypatch.setattr(ablation, "_noisy", lambda _: [])
-    (default, uneven), (larger,) = run("ablation", "--blocks=1", "--scale=0.001", "--seeds=2")
+    flags = "--blocks=1", "--dense=1", "--scale=0.001", "--seeds=2"
+    (default, uneven), (larger,), (circles, subtopics) = run("ablation", *flags)
+    assert circles["default"] > circles["never"] + 0.05 and not subtopics["nests"]
     assert default["generated, weighted: NMI"] > 0.97 > 0.93 > uneven["generated, weighted: NMI"]
     assert default["generated, unequal: NMI"] > 0.95 and larger["generated, nested: CPU s"] > 0
 

@@ -26,6 +26,11 @@ class HybridSettings(NamedTuple):
     centres: np.ndarray | None
     is_evened: bool = False
 
+    @property
+    def is_nested(self) -> bool:
+        """Never: a graph of nearest neighbours has no dense groups to slice."""
+        return False
+
     def scaled(self, factor: float) -> "HybridSettings":
         """These settings with a times `factor`, and c to match."""
         return self._replace(strength=self.strength * factor, chance=self.strength * factor - 1)

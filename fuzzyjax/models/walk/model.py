@@ -26,7 +26,7 @@ from fuzzyjax.models.walk.candidate_landscape import CandidateLandscape
 from fuzzyjax.models.walk.landscape import WalkLandscape
 from fuzzyjax.models.walk.settings import WalkSettings, cluster_weights
 from fuzzyjax.models.walk.stages import Sequel
-from fuzzyjax.starts import spreading
+from fuzzyjax.starts import nesting, spreading
 from fuzzyjax.starts.articles import is_evened
 from fuzzyjax.starts.journal import Journal
 from fuzzyjax.starts.multilevel import multilevel_start
@@ -42,6 +42,8 @@ _LITTLE_WORK, _FEW_MEMBERSHIPS = 2_000_000, 1 << 27
 _LEAST_RETENTION = 0.5
 # An outlying link counts as at most this share of the weight of a mean cluster.
 _HEAVIEST_SHARE = 0.02
+# t and a for nested clusters. The walk mixes inside a group, and only its tight circles hold it.
+_NESTED_STEPS, _NESTED_STRENGTH = 3, 1.5
 
 
 class WalkModel(Model):
@@ -59,8 +61,12 @@ class WalkModel(Model):
 
     def settings(self, labels: np.ndarray | None) -> WalkSettings:
         assert labels is not None
-        steps, retention = spreading.retention(self.articles(), labels, self._limit)
+        articles = self.articles()
+        steps, retention = spreading.retention(articles, labels, self._limit)
         strength = 1 / (max(retention, _LEAST_RETENTION) * self.fuzziness)
+        # Shared references make any graph dense, without its having tight groups.
+        if is_nested := self.graph.factor is None and nesting.should_nest(articles, labels):
+            steps, strength = _NESTED_STEPS, _NESTED_STRENGTH / self.fuzziness
         weights = cluster_weights(np.full(self.count, 1 / self.count))
         evening = is_evened(self.graph)
         graph = self._evened if evening else self.graph
@@ -68,7 +74,14 @@ class WalkModel(Model):
         # The self-loop is the mean link, so that the unit of the weights cancels.
         loop = mean_weight(graph.capped(heaviest).links) if graph.factor is None else 1.0
         return WalkSettings(
-            loop, steps, strength, weights, strength - 1, heaviest, is_evened=evening
+            loop,
+            steps,
+            strength,
+            weights,
+            strength - 1,
+            heaviest,
+            is_evened=evening,
+            is_nested=is_nested,
         )
 
     def settings_at(self, x: np.ndarray) -> WalkSettings:
@@ -117,9 +130,13 @@ class WalkModel(Model):
         x, walk = beginning.x, beginning.settings
         if beginning.warm:
             walk = walk.scaled(stages.WARM)
-        shares = (
-            Shares.of_matrix(x) if x.ndim == 2 else Shares.of_labels(np.where(self.present, x, -1))
-        )
+        if x.ndim == 2:
+            shares = Shares.of_matrix(x)
+        elif beginning.is_coarse and walk.is_nested:
+            shares = nesting.nested(self.articles(), x)
+            x = shares.matrix(self.count).toarray()
+        else:
+            shares = Shares.of_labels(np.where(self.present, x, -1))
         walk = self._caught_up(Position(walk), shares)
         position = Position(walk, warming=beginning.warm)
         if beginning.limited and walk.is_corrected:
@@ -155,6 +172,15 @@ class WalkModel(Model):
     def memberships(self, rows: Rows, point: Point) -> csr_array:
         return sparse_rows.normalised(rows.gather(point.z).matrix(self.count))
 
+    def cautions(self, settings: WalkSettings) -> list[str]:
+        if not settings.is_nested:
+            return []
+        return [
+            f"the links hold fewer separate groups than {self.count:,}, so some clusters may lie "
+            "inside others, and be few articles' strongest; read those by their memberships, or "
+            "ask for fewer clusters or for auto"
+        ]
+
     def fitted_rows(self, placed: np.ndarray, by_text: np.ndarray | None) -> np.ndarray:
         return placed if by_text is None else placed & ~by_text
 
@@ -172,7 +198,11 @@ class WalkModel(Model):
         """The stage that begins at `x`, with candidates chosen by a walk from there."""
         walk, (steps, floor) = position.settings, self._candidate_walk(position.settings)
         floor /= max(self.fuzziness, 1)
-        x = spreading.with_candidates(self.articles(), x, steps, self._limit, floor)
+        limit = self._limit
+        if walk.is_nested:
+            # A walk does not say which of a group's many circles an article will join.
+            limit, floor = min(_MOST_CANDIDATES, self.count), 0.0
+        x = spreading.with_candidates(self.articles(), x, steps, limit, floor)
         rows = self.rows(shards, walk, x.clusters, room)
         return Stage(position, rows, self.objective(rows, walk), rows.scatter(x.values))
 
@@ -215,9 +245,11 @@ class WalkModel(Model):
     def _weights(self, walk: WalkSettings, x: Shares) -> np.ndarray:
         """b, from each cluster's share of p. Articles with no memberships count evenly.
 
-        Faint memberships must hardly count. A small cluster collects many from noise, which would
-        lower its b, and so raise them further.
+        Memberships are squared, so that faint ones hardly count. A small cluster collects many from
+        noise, which would lower its b, and so raise them further. But a nested cluster is made of
+        partial memberships, so there they count in full.
         """
         degrees = self._degrees(walk)
-        shares = x.sharpened_sums(degrees, self.count) / degrees.sum()
-        return cluster_weights(shares + (1 - shares.sum()) / self.count, walk.is_corrected)
+        shares = x.sums(degrees, self.count, power=1 if walk.is_nested else 2) / degrees.sum()
+        shares += (1 - shares.sum()) / self.count
+        return cluster_weights(shares, walk.is_corrected, walk.is_nested)

@@ -1,0 +1,47 @@
+"""A soft start for small dense graphs that hold fewer separate groups than the clusters wanted.
+
+A hard cut must then slice its groups, and loses each of them as a whole. Here one cluster stands
+for each sliced group, and the other slices begin as tighter circles inside it.
+"""
+
+import numpy as np
+
+from fuzzyjax.memberships.shares import Shares
+from fuzzyjax.starts.evidence import evidence, inside, merged
+from fuzzyjax.starts.network import Network, compacted, contracted, induced, lifted, sums_by
+
+
+def should_nest(articles: Network, labels: np.ndarray) -> bool:
+    """Returns whether the network is small and dense, and most of these clusters are slices."""
+    settings, pairs = articles.settings, float(articles.sizes.sum()) ** 2
+    if not settings.nesting_density * pairs <= articles.num_entries <= settings.small_entries:
+        return False
+    group_sizes = sums_by(hosts(articles, labels))
+    return bool(2 * group_sizes[group_sizes > 1].sum() > group_sizes.sum())
+
+
+def nested(articles: Network, labels: np.ndarray) -> Shares:
+    """Returns memberships in which the articles of a slice are half in it, and half in its host."""
+    outer = lifted(hosts(articles, labels), labels)
+    clusters = np.column_stack([labels, np.where(outer == labels, -1, outer)]).astype(np.int16)
+    used = (clusters >= 0).astype(np.float32)
+    return Shares(clusters, used / used.sum(axis=1, keepdims=True).clip(1))
+
+
+def hosts(articles: Network, labels: np.ndarray) -> np.ndarray:
+    """Returns for each cluster the loosest slice of its group, or itself if it is no slice.
+
+    Clusters are slices of one group if joining them adds to the evidence, and if they do not pay
+    for their labels within the group alone either. True subtopics pass only the first test.
+    """
+    clusters = contracted(articles, labels)
+    found, groups = np.arange(clusters.num_nodes), merged(clusters, 2, while_gaining=True)
+    if evidence(contracted(clusters, groups)) <= 0:
+        return found
+    tightness, article_groups = inside(clusters) / clusters.volumes**2, lifted(groups, labels)
+    for group in np.flatnonzero(sums_by(groups) > 1):
+        members = np.flatnonzero(article_groups == group).astype(np.int32)
+        if evidence(contracted(induced(articles, members), compacted(labels[members]))) < 0:
+            slices = np.flatnonzero(groups == group)
+            found[slices] = slices[tightness[slices].argmin()]
+    return found
