@@ -15,6 +15,7 @@ import numpy as np
 from llvmlite import ir
 from numba.core import cgutils
 from numba.core.caching import FunctionCache
+from numba.core.runtime import rtsys
 from numba.extending import intrinsic
 
 from fuzzyjax.graph.csr import Csr
@@ -70,9 +71,14 @@ class _OptionalCache(FunctionCache):
     """Numba's cache of one function, whose failures cost a compilation and never the run."""
 
     def load_overload(self, sig: Any, target_context: Any) -> Any:
-        """Returns the stored machine code, or None if there is none that can be read."""
+        """Returns the stored machine code, or None if there is none that can be read.
+
+        Stored code needs only Numba's runtime. The method that this replaces also imports all that
+        a compilation would need, which takes longer than many a start.
+        """
+        rtsys.initialize(target_context)
         try:
-            return super().load_overload(sig, target_context)
+            return self._load_overload(sig, target_context)
         except Exception:
             # Unpickling can raise anything, as when an older version's class has since moved.
             self._forget()
