@@ -11,6 +11,8 @@ from fuzzyjax.graph.components import components
 from fuzzyjax.graph.csr import Csr
 from fuzzyjax.graph.graph import Graph
 
+_PIECE_ENTRIES = 1 << 20
+
 
 def checked(
     source: Any, name: str = "the matrix", sum_repeats: bool = False
@@ -95,7 +97,12 @@ def _is_symmetric(matrix: scipy.sparse.csr_array) -> bool:
     sum_of_rows = np.diff(matrix.indptr) @ np.arange(matrix.shape[0])
     if matrix.indices.sum(dtype=np.int64) != sum_of_rows:
         return False
-    bits = np.ascontiguousarray(matrix.data).view(np.uint32).astype(np.uint64)
-    exact = scipy.sparse.csr_array((bits, matrix.indices, matrix.indptr), shape=matrix.shape)
-    probe = np.random.default_rng(0).integers(2**64, size=matrix.shape[0], dtype=np.uint64)
-    return np.array_equal(exact @ probe, exact.T @ probe)
+    size, whole = matrix.shape[0], Csr(matrix.indptr, matrix.indices, matrix.data, matrix.shape[1])
+    probe = np.random.default_rng(0).integers(2**64, size=size, dtype=np.uint64)
+    difference = np.zeros(size, np.uint64)
+    for start, stop in whole.spans(entries=max(size, _PIECE_ENTRIES)):
+        piece = whole.rows(start, stop)
+        piece.data = piece.data.view(np.uint32).astype(np.uint64)
+        difference[start:stop] += piece @ probe
+        difference -= piece.T @ probe[start:stop]
+    return not difference.any()

@@ -20,6 +20,7 @@ from fuzzyjax.core.similarity import Similarity
 from fuzzyjax.devices.packing import aligned
 from fuzzyjax.devices.plan import Plan
 from fuzzyjax.errors import InputError
+from fuzzyjax.graph.compiled import num_threads
 from fuzzyjax.graph.graph import Graph
 
 AXIS = "shards"
@@ -64,8 +65,10 @@ def _program(mapped: Any, static: Any, structure: Any, shapes: tuple[Any, ...]) 
 
 def _quickly_compiled(lowered: Any) -> Any:
     """Compiles with XLA's older and quicker CPU code generator, if this XLA still has it."""
+    # By default XLA cuts the code into 32 parts, which is wasted on fewer cores.
+    parts = {"xla_cpu_parallel_codegen_split_count": min(num_threads(), 32)}
     try:
-        return lowered.compile({"xla_cpu_use_fusion_emitters": False})
+        return lowered.compile({"xla_cpu_use_fusion_emitters": False, **parts})
     except jax.errors.JaxRuntimeError:
         return lowered.compile()
 

@@ -16,11 +16,13 @@ from fuzzyjax.devices.packing import aligned
 from fuzzyjax.devices.restricting import Numbering, restricted_similarity
 from fuzzyjax.devices.room import Room
 from fuzzyjax.devices.sharding import Shards
-from fuzzyjax.graph.compiled import sorted_by
+from fuzzyjax.graph.compiled import kernel, sorted_by
 from fuzzyjax.memberships.shares import Shares
 
 # Blocks are about this fraction of a cluster's slots, so that filling up the last wastes little.
 _BLOCKS_PER_CLUSTER, _SHORTEST_BLOCK = 16, 4
+# A table of all possible keys is quicker than sorting them, up to this size.
+_TABLE_ENTRIES_A_KEY = 8
 
 
 class SlotRows:
@@ -58,22 +60,23 @@ class SlotRows:
 
     def gather(self, z: jax.Array) -> Shares:
         """Returns the candidates' memberships on the host."""
-        values = np.zeros(self.candidates.shape, z.dtype)
-        for part, places, span in zip(
+        # Slots that are padding have the place -1, and so land in a spare number at the end.
+        values, width = np.zeros(self.candidates.size + 1, z.dtype), self.candidates.shape[1]
+        for part, places, (start, _) in zip(
             self.shards.stacked(z), self._places, self._spans, strict=True
         ):
-            used = places >= 0
-            values[slice(*span)].reshape(-1)[places[used]] = part[used, 0]
-        return Shares(self.candidates, values)
+            values[start * width :][places] = part[:, 0]
+        return Shares(self.candidates, values[:-1].reshape(-1, width))
 
     def _by_slots(self, values: np.ndarray, places_per_value: int) -> jax.Array:
         """Returns a sharded column, in which each value fills that many places of `candidates`."""
+        values = values.astype(self.shards.dtype, copy=False)
 
         def part(k: int) -> np.ndarray:
             places, first = self._places[k], self._spans[k][0] * self.candidates.shape[1]
             column = aligned(self.shape, self.shards.dtype)
-            used = places >= 0
-            column[used, 0] = values[(places[used] + first) // places_per_value]
+            values.take((places + first) // places_per_value, out=column[:, 0], mode="clip")
+            column[places < 0] = 0
             return column
 
         return self.shards.build(part)
@@ -91,8 +94,7 @@ class SlotRows:
         block = room.sizes.setdefault("block", 2 ** int(math.log2(typical)))
         blocks = -(-counts // block)
         rows = room.take("slots", blocks.sum(axis=1).max() * block, multiple=BLOCK_ROWS)
-        slots = aligned(self.candidates.shape, np.int32)
-        slots[:] = -1
+        slots = _filled(self.candidates.shape, -1)
         firsts = block * (np.cumsum(blocks, axis=1) - blocks)
         block_clusters = np.zeros((len(own), rows // block), np.int32)
         all_places = []
@@ -110,27 +112,23 @@ class SlotRows:
     def _layout(self, numbering: Numbering, room: Room) -> Slots:
         """Builds the index arrays by which the devices find an article's and a cluster's slots."""
         rows, width = self.shape[0], self.candidates.shape[1]
-        mixed = [
-            start + np.flatnonzero(self.candidates[start:stop, 1] >= 0)
-            for start, stop in self._spans
-        ]
-        keys = [self._couple_keys(self.candidates[articles]) for articles in mixed]
-        pairs, numbers = np.unique(np.concatenate(keys), return_inverse=True)
+        own = [self.candidates[start:stop] for start, stop in self._spans]
+        keys = [_couple_keys(part, self._count) for part in own]
+        pairs, numbers = _numbered_keys(np.concatenate(keys), self._count**2)
         couple_pairs = np.split(numbers, np.cumsum([len(part) for part in keys]))
-        num_mixed = room.take("mixed articles", max(map(len, mixed)))
+        num_mixed = room.take("mixed articles", max(int(np.sum(x[:, 1] >= 0)) for x in own))
         num_couples = room.take("couples", max(map(len, keys)))
         num_pairs = room.take("pairs", len(pairs))
 
         def part(k: int) -> Any:
-            slots = numbering.slots[mixed[k]]
-            choices = np.where(slots >= 0, slots - np.int32(k * rows), -1)
-            owners = np.full(rows + 1, -1, np.int32)
-            owners[choices] = np.arange(len(choices), dtype=np.int32)[:, None]
+            choices, owners = _filled((num_mixed, width), -1), _filled((rows,), -1)
+            couples = _filled((2, num_couples), 0)
+            _join_slots(numbering.slots[slice(*self._spans[k])], k * rows, choices, owners, couples)
             return Slots(
                 numbering.block_clusters[k],
-                _padded(choices, (num_mixed, width), -1),
-                _padded(owners[:rows], (rows,), -1),
-                _padded(_couples(choices), (2, num_couples), 0),
+                choices,
+                owners,
+                couples,
                 _padded(couple_pairs[k], (num_couples,), num_pairs),
                 _padded(np.stack(np.divmod(pairs, self._count)), (2, num_pairs), 0),
                 _padded(np.arange(self._count), (self._count,), 0),
@@ -138,24 +136,63 @@ class SlotRows:
 
         return self.shards.build(part)
 
-    def _couple_keys(self, candidates: np.ndarray) -> np.ndarray:
-        """Returns, for every two candidates of one article, a number for their pair of clusters."""
-        first, second = _couples(candidates).astype(np.int32)
-        return np.minimum(first, second) * self._count + np.maximum(first, second)
+
+@kernel
+def _couple_keys(candidates: np.ndarray, count: int) -> np.ndarray:
+    """Returns, for every two candidates of one article, a number for their pair of clusters."""
+    total, written = 0, 0
+    for row in candidates:
+        for later in range(1, len(row)):
+            total += later * (row[later] >= 0)
+    keys = np.empty(total, np.int32)
+    for row in candidates:
+        for later in range(1, len(row)):
+            for earlier in range(later * (row[later] >= 0)):
+                keys[written] = min(row[earlier], row[later]) * count + max(
+                    row[earlier], row[later]
+                )
+                written += 1
+    return keys
 
 
-def _couples(rows: np.ndarray) -> np.ndarray:
-    """Returns every two entries that share a row, as [2, couples]. Rows end in -1s."""
-    couples = []
-    for later in range(1, rows.shape[1]):
-        rows = rows[rows[:, later] >= 0]
-        couples += [rows[:, [earlier, later]].T for earlier in range(later)]
-    return np.concatenate(couples, axis=1)
+@kernel
+def _join_slots(
+    slots: np.ndarray, first_slot: int, choices: np.ndarray, owners: np.ndarray, couples: np.ndarray
+) -> None:
+    """Fills these arrays of `Slots` for a shard. Couples are in the order of `_couple_keys`."""
+    mixed, written = 0, 0
+    for row in slots:
+        if row[1] < 0:
+            continue
+        for later in range(len(row)):
+            if row[later] < 0:
+                break
+            choices[mixed, later] = slot = row[later] - first_slot
+            owners[slot] = mixed
+            for earlier in range(later):
+                couples[0, written], couples[1, written] = choices[mixed, earlier], slot
+                written += 1
+        mixed += 1
+
+
+def _numbered_keys(keys: np.ndarray, bound: int) -> tuple[np.ndarray, np.ndarray]:
+    """Returns the distinct keys, which are below `bound`, and the place of each key among them."""
+    if bound > _TABLE_ENTRIES_A_KEY * len(keys):
+        return np.unique(keys, return_inverse=True)
+    occurs = np.zeros(bound, bool)
+    occurs[keys] = True
+    return np.flatnonzero(occurs), np.cumsum(occurs, dtype=np.int32)[keys] - 1
 
 
 def _padded(values: np.ndarray, shape: tuple[int, ...], fill: int) -> Any:
     """Returns `values` in the corner of an int32 array of `shape`, which is otherwise `fill`."""
+    whole = _filled(shape, fill)
+    whole[tuple(map(slice, values.shape))] = values
+    return whole
+
+
+def _filled(shape: tuple[int, ...], fill: int) -> Any:
+    """Returns an aligned int32 array that holds `fill` everywhere."""
     whole = aligned(shape, np.int32)
     whole[...] = fill
-    whole[tuple(map(slice, values.shape))] = values
     return whole

@@ -29,9 +29,9 @@ def _join_links(parent: np.ndarray, links: Csr) -> None:
     This is Afforest (Sutton, Ben-Nun and Barak, 2018). It relies on `links` being symmetric.
     """
     for start, stop in links.spans():
-        piece = links.rows(start, stop)
-        rows = np.flatnonzero(np.diff(piece.indptr))
-        for position in (piece.indptr[rows], piece.indptr[rows + 1] - 1):
+        piece = links._replace(values=None).piece(start, stop)
+        rows = np.flatnonzero(np.diff(piece.offsets))
+        for position in (piece.offsets[rows], piece.offsets[rows + 1] - 1):
             _join(parent, rows + start, piece.indices[position])
     _flatten(parent)
     roots = parent[: links.num_rows]

@@ -123,7 +123,16 @@ def leaders(x: csr_array) -> Leaders:
 def labels(x: csr_array) -> np.ndarray:
     """The strongest cluster of each row, or -1. It reads a large matrix piece by piece."""
     starts = range(0, max(x.shape[0], 1), _PIECE_ROWS)
-    return np.concatenate([leaders(x[i : i + _PIECE_ROWS]).first for i in starts], dtype=np.int32)
+    return np.concatenate([_labels(x[i : i + _PIECE_ROWS]) for i in starts])
+
+
+def _labels(x: csr_array) -> np.ndarray:
+    """As `leaders(x).first`, without sorting."""
+    rows, largest = entry_rows(x), np.full(x.shape[0], -np.inf, x.dtype)
+    np.maximum.at(largest, rows, x.data)
+    found, wins = np.full(x.shape[0], x.shape[1], x.indices.dtype), x.data == largest[rows]
+    np.minimum.at(found, rows[wins], x.indices[wins])
+    return np.where(found < x.shape[1], found, -1).astype(np.int32)
 
 
 def is_filled(x: csr_array) -> np.ndarray:

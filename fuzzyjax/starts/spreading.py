@@ -4,6 +4,7 @@ It measures how well clusters hold a walk, which sets the walk model's t and a, 
 article's candidate clusters.
 """
 
+import functools
 from typing import NamedTuple
 
 import numpy as np
@@ -68,7 +69,8 @@ def with_candidates(articles: Network, x: Shares, steps: int, width: int, floor:
     walked = _spread(articles, x, steps, width, x)
     values = np.zeros(walked.values.shape, np.float32)
     values[:, : x.width] = x.values
-    relative = walked.values / np.maximum(walked.values.max(axis=1, keepdims=True), 1e-30)
+    # NumPy is several times slower to take the maximum along short rows.
+    relative = walked.values / functools.reduce(np.maximum, walked.values.T, 1e-30)[:, None]
     stride = len(relative) // _SAMPLE + 1
     further = np.sort(relative[::stride, 1:], axis=None)[::-1]
     if len(further) * stride > (most := articles.settings.further_candidates):
