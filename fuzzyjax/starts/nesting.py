@@ -12,9 +12,13 @@ from fuzzyjax.starts.network import Network, compacted, contracted, induced, lif
 
 
 def should_nest(articles: Network, labels: np.ndarray) -> bool:
-    """Returns whether the network is small and dense, and most of these clusters are slices."""
+    """Returns whether the network is small and dense, and most of these clusters are slices.
+
+    Weights can tell clusters apart that the evidence cannot, so a weighted network never nests.
+    """
     settings, pairs = articles.settings, float(articles.sizes.sum()) ** 2
-    if not settings.nesting_density * pairs <= articles.num_entries <= settings.small_entries:
+    is_dense = settings.nesting_density * pairs <= articles.num_entries <= settings.small_entries
+    if not is_dense or articles.matrix.values is not None:
         return False
     group_sizes = sums_by(hosts(articles, labels))
     return bool(2 * group_sizes[group_sizes > 1].sum() > group_sizes.sum())
@@ -31,17 +35,28 @@ def nested(articles: Network, labels: np.ndarray) -> Shares:
 def hosts(articles: Network, labels: np.ndarray) -> np.ndarray:
     """Returns for each cluster the loosest slice of its group, or itself if it is no slice.
 
-    Clusters are slices of one group if joining them adds to the evidence, and if they do not pay
-    for their labels within the group alone either. True subtopics pass only the first test.
+    A group is some clusters that add to the evidence when they are joined.
     """
     clusters = contracted(articles, labels)
     found, groups = np.arange(clusters.num_nodes), merged(clusters, 2, while_gaining=True)
-    if evidence(contracted(clusters, groups)) <= 0:
+    if (
+        evidence(contracted(clusters, groups))
+        < articles.settings.clear_groups * clusters.sizes.sum()
+    ):
         return found
     tightness, article_groups = inside(clusters) / clusters.volumes**2, lifted(groups, labels)
     for group in np.flatnonzero(sums_by(groups) > 1):
         members = np.flatnonzero(article_groups == group).astype(np.int32)
-        if evidence(contracted(induced(articles, members), compacted(labels[members]))) < 0:
+        if _are_slices(contracted(induced(articles, members), compacted(labels[members]))):
             slices = np.flatnonzero(groups == group)
             found[slices] = slices[tightness[slices].argmin()]
     return found
+
+
+def _are_slices(parts: Network) -> bool:
+    """Returns whether the parts of a group, taken alone, cut many links and do not pay for that.
+
+    True subtopics pay for their labels. Tiny cliques do not, but few links run between them.
+    """
+    kept = inside(parts).sum() / parts.volumes.sum()
+    return bool(kept < parts.settings.sliced and evidence(parts) < 0)

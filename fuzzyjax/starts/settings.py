@@ -90,6 +90,10 @@ class Settings(NamedTuple):
     consensus_floor: float = 0.05
     # Clusters may begin inside one another if at least this share of all pairs is linked.
     nesting_density: float = 0.02
+    # The groups that they lie in need this evidence, in nats for each article. Slices of a group
+    # keep less than the second share of its links inside them.
+    clear_groups: float = 1.0
+    sliced: float = 0.75
 
     # Choosing a number of clusters tries resolutions this factor apart, up and down from 1, for at
     # most so many steps, while the evidence is above this share of the best.

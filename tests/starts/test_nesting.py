@@ -1,5 +1,6 @@
 """Small dense graphs that hold fewer separate groups than the clusters wanted."""
 
+import networkx
 import numpy as np
 import pytest
 
@@ -20,10 +21,11 @@ def _network(matrix):
 
 def test_the_slices_of_a_clique_begin_inside_its_loosest():
     matrix = np.kron(np.eye(2), np.ones((20, 20)))
-    matrix[:4, :4] = matrix[14:20, 14:20] = 2
+    matrix[4:13, 4:13] = 0
     network, labels = _network(matrix), np.repeat(np.arange(4, dtype=np.int32), [4, 10, 6, 20])
     assert nesting.hosts(network, labels).tolist() == [1, 1, 1, 3]
     assert nesting.should_nest(network, labels)
+    assert not nesting.should_nest(_network(matrix * np.arange(1, 41) ** 0.01), labels)
     x = nesting.nested(network, labels).matrix(4).toarray()[[0, 4, 14, 20]]
     assert x.tolist() == [[0.5, 0.5, 0, 0], [0, 1, 0, 0], [0, 0.5, 0.5, 0], [0, 0, 0, 1]]
 
@@ -33,6 +35,12 @@ def test_true_subtopics_are_no_slices(seed):
     case = subtopics(seed)
     hosts = nesting.hosts(_network(case.matrix), case.truth.argmax(axis=1).astype(np.int32))
     assert hosts.tolist() == list(range(case.num_clusters))
+
+
+@pytest.mark.parametrize("size", [3, 4])
+def test_tiny_cliques_on_a_ring_are_no_slices(size):
+    matrix = networkx.to_scipy_sparse_array(networkx.ring_of_cliques(30, size))
+    assert not nesting.should_nest(_network(matrix), np.arange(30 * size, dtype=np.int32) // size)
 
 
 @pytest.mark.parametrize(

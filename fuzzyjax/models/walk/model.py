@@ -64,8 +64,7 @@ class WalkModel(Model):
         articles = self.articles()
         steps, retention = spreading.retention(articles, labels, self._limit)
         strength = 1 / (max(retention, _LEAST_RETENTION) * self.fuzziness)
-        # Shared references make any graph dense, without its having tight groups.
-        if is_nested := self.graph.factor is None and nesting.should_nest(articles, labels):
+        if is_nested := nesting.should_nest(articles, labels):
             steps, strength = _NESTED_STEPS, _NESTED_STRENGTH / self.fuzziness
         weights = cluster_weights(np.full(self.count, 1 / self.count))
         evening = is_evened(self.graph)
