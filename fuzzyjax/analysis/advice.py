@@ -2,6 +2,7 @@
 
 from fuzzyjax.analysis.clustering import Clustering
 from fuzzyjax.analysis.overview import SOLID, UNSTABLE, Cluster, overview
+from fuzzyjax.graph.graph import similarity_parts
 
 _LISTED_NUMBERS = 12
 
@@ -100,7 +101,7 @@ def _remedies_for_few_links(result: Clustering) -> list[str]:
         return [
             "let their text place them, with --place_by_text" if is_off else "give their abstracts"
         ]
-    parts = graph.similarity.split("+")
+    parts = similarity_parts(graph)
     cites_outside = graph.account.get("references", {}).get("to works outside the input")
     if cites_outside and "coupling" not in parts:
         remedies.append(f"count shared references with --similarity={graph.similarity}+coupling")

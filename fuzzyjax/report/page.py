@@ -19,6 +19,7 @@ from fuzzyjax.analysis.profiles import Profiles
 from fuzzyjax.analysis.roles import BRIDGE, OUTLIER, roles
 from fuzzyjax.analysis.summary import summarise
 from fuzzyjax.analysis.twins import twins
+from fuzzyjax.graph.graph import similarity_parts
 from fuzzyjax.report import colours, figures, pictures
 from fuzzyjax.report.article_map import MAX_CARDS, ArticleMap
 from fuzzyjax.report.cautions import cautions
@@ -113,7 +114,7 @@ def _about_the_run(result: Clustering, source: dict[str, Any] | None) -> dict[st
     cleaned = FolderRemover(source, summary["account"], summary["options"])
     hybrid = result.graph.hybrid
     is_text_alone = hybrid is not None and not hybrid.is_linked.any()
-    parts = ["text"] if is_text_alone else result.graph.similarity.split("+")
+    parts = ["text"] if is_text_alone else list(similarity_parts(result.graph))
     return {
         "inputs": input_names(source),
         "basis": " and ".join(_BASES.get(part, part) for part in parts),

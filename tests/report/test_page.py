@@ -175,3 +175,8 @@ def test_thousands_of_clusters_are_saved_without_a_dense_array(
     assert len((tmp_path / "memberships.csv").read_text("utf-8").splitlines()) == 2 * size + 1
     items = json.loads((tmp_path / "vosviewer.json").read_text())["network"]["items"]
     assert {item["cluster"] for item in items} == set(range(1, 1001))
+
+
+def test_a_weighted_sum_of_similarities_is_named_in_words(fields):
+    graph = dataclasses.replace(fields.graph, similarity="citation+2*coupling")
+    assert "their links and shared references" in page(dataclasses.replace(fields, graph=graph))
