@@ -16,6 +16,7 @@ from fuzzyjax.graph.graph import Graph
 from fuzzyjax.graph.hybrid import unit_rows
 from fuzzyjax.memberships import sparse_rows
 from fuzzyjax.models import unplaced
+from fuzzyjax.starts import nesting
 from fuzzyjax.starts.articles import article_network
 from fuzzyjax.starts.multilevel import quick_clusters
 from fuzzyjax.starts.network import compacted, contracted, lifted
@@ -86,14 +87,22 @@ def _scores(
     rows = np.sort(drawn[: round(KEPT_SHARE * len(fitted))])
     found = zip(levels, widths, _refit(subgraph(rows), widths, seed), strict=True)
     sizes = np.ones(len(rows))
-    return np.concatenate([best_jaccard(own[rows], count, new, sizes) for own, count, new in found])
+    return np.concatenate(
+        [
+            np.max([best_jaccard(own[rows], count, new, sizes) for new in partitions], axis=0)
+            for own, count, partitions in found
+        ]
+    )
 
 
-def _refit(graph: Graph, widths: Sequence[int], seed: int) -> list[np.ndarray]:
-    """For each level from the coarsest, the cluster of each article, or -1."""
+def _refit(graph: Graph, widths: Sequence[int], seed: int) -> list[list[np.ndarray]]:
+    """For each level from the coarsest, the partitions in which a cluster may come back.
+
+    Each gives the cluster of every article, or -1. Nested clusters add their whole groups.
+    """
     present = unplaced.reasons(graph, widths[-1]).codes < 0
     if not present.any():
-        return [np.full(graph.num_nodes, -1)] * len(widths)
+        return [[np.full(graph.num_nodes, -1)]] * len(widths)
     network = article_network(graph, present)
     labels = quick_clusters(network, min(widths[-1], int(present.sum())), seed)
     levels = [labels if graph.hybrid is None else _settled(graph, labels)]
@@ -101,7 +110,10 @@ def _refit(graph: Graph, widths: Sequence[int], seed: int) -> list[np.ndarray]:
         clusters = contracted(network, compacted(levels[0]))
         parents = quick_clusters(clusters, min(width, clusters.num_nodes), seed)
         levels.insert(0, lifted(parents, compacted(levels[0])))
-    return levels
+    partitions = [[level] for level in levels]
+    if nesting.should_nest(network, labels):
+        partitions[-1].append(lifted(nesting.hosts(network, labels), labels))
+    return partitions
 
 
 def _settled(graph: Graph, labels: np.ndarray) -> np.ndarray:

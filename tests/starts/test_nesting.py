@@ -9,6 +9,7 @@ from experiments.nesting import circles, subtopics
 from fuzzyjax import ClusteringWarning, measures
 from fuzzyjax.analysis.methods import methods
 from fuzzyjax.data.synthetic import block_graph
+from fuzzyjax.fitting import stability
 from fuzzyjax.starts import nesting
 from fuzzyjax.starts.articles import article_network
 
@@ -66,3 +67,9 @@ def test_a_fit_keeps_each_group_whole_and_says_why(tmp_path):
     with pytest.warns(ClusteringWarning):
         given = fuzzyjax.fit(case.matrix, init=result.labels, max_iter=0)
     assert given.memberships.max(axis=1).min() == pytest.approx(1)
+
+
+def test_a_whole_group_comes_back_in_refits_that_slice_it():
+    matrix, blocks = block_graph([60, 60], 30, 0.2)
+    (found,) = stability.by_refits(fuzzyjax.load(matrix), [blocks], [8]).stability
+    assert found[:2].min() > 0.95
