@@ -6,8 +6,9 @@ import subprocess
 import sys
 import tempfile
 import time
-from collections.abc import Sequence
+from collections.abc import Callable, Sequence
 from pathlib import Path
+from typing import Any
 
 import numpy as np
 import scipy.sparse
@@ -29,26 +30,44 @@ _LEAST_NODES_A_PLANTED_CLUSTER = 100
 # At resolution 1, modularity merges planted clusters once there are a few hundred.
 _CLUSTERS_A_RESOLUTION = 100
 
+Planted = tuple[scipy.sparse.csr_array, np.ndarray]
+Generator = Callable[[int, int, int], Planted]
+_GENERATORS: dict[str, Generator] = {
+    "Generated graphs": synthetic.citation_graph,
+    "Chung-Lu blocks": synthetic.chung_lu_blocks,
+}
+
 
 def run(
-    out: Path, *, graphs: str, least_nodes: int, scale: float, clusters: list[str], parts: list[str]
+    out: Path,
+    *,
+    graphs: str,
+    least_nodes: int,
+    scale: float,
+    clusters: list[str],
+    repeats: int,
+    parts: list[str],
 ) -> None:
     given = whole_numbers("clusters", clusters) if clusters else []
     if unknown := set(parts) - set(PARTS):
         raise InputError(f"there is no part {unknown.pop()!r}; choose from {', '.join(PARTS)}")
+    if repeats < 1:
+        raise InputError(f"repeats is {repeats}; give 1 or more")
     record = Record(out)
     with tempfile.TemporaryDirectory(dir=out) as scratch:
         file = Path(scratch) / "matrix.npz"
         has_peers = bool({"real", "generated", "answer"} & set(parts)) and _get_ready(record, file)
         if has_peers and "real" in parts:
             cases = _real_cases(record, graphs, least_nodes)
-            _record(record, "Real graphs", _real_rows(cases, given or _CLUSTERS, file))
+            _record(record, "Real graphs", _real_rows(cases, given or _CLUSTERS, file, repeats))
         if has_peers and "generated" in parts:
             most = scale * synthetic.WOS_SIZE[0] / _LEAST_NODES_A_PLANTED_CLUSTER
             counts = given or [x for x in _CLUSTERS if x <= max(most, _PLANTED)]
-            _record(record, "Generated graphs", _generated_rows(scale, counts, file))
+            for title, generator in _GENERATORS.items():
+                _record(record, title, _generated_rows(generator, scale, counts, file, repeats))
         if has_peers and "answer" in parts:
-            _record(record, "Time to answer", _generated_rows(scale, [_PLANTED], file))
+            rows = _generated_rows(synthetic.citation_graph, scale, [_PLANTED], file, repeats)
+            _record(record, "Time to answer", rows)
         if "demo" in parts:
             record.table("The demo, from the command to every output", [_demo_row(Path(scratch))])
         _record_steps(record, parts, scale, given or _STEP_CLUSTERS, file)
@@ -75,11 +94,13 @@ def _save(file: Path, matrix: scipy.sparse.csr_array) -> None:
     scipy.sparse.save_npz(file, matrix, compressed=False)
 
 
-def _generated(scale: float, count: int) -> tuple[scipy.sparse.csr_array, np.ndarray]:
+def _generated(
+    scale: float, count: int, generator: Generator = synthetic.citation_graph
+) -> Planted:
     scale = max(scale, _LEAST_NODES / synthetic.WOS_SIZE[0])
     nodes, edges = (round(scale * size) for size in synthetic.WOS_SIZE)
     try:
-        return synthetic.citation_graph(nodes, edges, count)
+        return generator(nodes, edges, count)
     except ValueError as error:
         raise InputError(f"{error} in {count:,} clusters; raise --scale") from None
 
@@ -104,7 +125,7 @@ def _real_cases(record: Record, graphs: str, least_nodes: int) -> list[Labelled]
     return [x for x in labelled.from_folder(Path(graphs)) if len(x.truth) >= least_nodes]
 
 
-def _real_rows(cases: list[Labelled], counts: Sequence[int], file: Path) -> list[Row]:
+def _real_rows(cases: list[Labelled], counts: Sequence[int], file: Path, repeats: int) -> list[Row]:
     """Each graph with its own numbers of classes too. It is scored against its finest labels."""
     rows = []
     for name, group in itertools.groupby(cases, lambda case: case.name):
@@ -113,25 +134,39 @@ def _real_rows(cases: list[Labelled], counts: Sequence[int], file: Path) -> list
         truth = np.where(finest.truth.any(1), finest.truth.argmax(1), np.nan) if own else None
         most = len(finest.truth) // _LEAST_NODES_A_CLUSTER
         _save(file, finest.matrix)
-        rows += _rows(name, file, sorted({*own[-1:], *(x for x in counts if x <= most)}), truth, 1)
+        wanted = sorted({*own[-1:], *(x for x in counts if x <= most)})
+        rows += _rows(name, file, wanted, truth, 1, repeats)
     return rows
 
 
-def _generated_rows(scale: float, counts: list[int], file: Path) -> list[Row]:
+def _generated_rows(
+    generator: Generator, scale: float, counts: list[int], file: Path, repeats: int
+) -> list[Row]:
     rows = []
     for count in counts:
-        matrix, truth = _generated(scale, count)
+        matrix, truth = _generated(scale, count, generator)
         _save(file, matrix)
         resolution = max(1, count / _CLUSTERS_A_RESOLUTION)
-        rows += _rows(f"{count:,} planted", file, [count], truth, resolution)
+        rows += _rows(f"{count:,} planted", file, [count], truth, resolution, repeats)
     return rows
 
 
 def _rows(
-    name: str, file: Path, counts: list[int], truth: np.ndarray | None, resolution: float
+    name: str,
+    file: Path,
+    counts: list[int],
+    truth: np.ndarray | None,
+    resolution: float,
+    repeats: int,
 ) -> list[Row]:
-    """A row for each of our numbers of clusters, and one for each peer."""
-    leiden, plm = (isolated(peer, file, resolution) for peer in (timing.leiden, timing.plm))
+    """A row for each of our numbers of clusters, and one for each peer. The methods take turns."""
+    methods: list[tuple[Any, float]] = [(timing.leiden, resolution), (timing.plm, resolution)]
+    methods += [(timing.ours, count) for count in counts]
+    turns = [[isolated(method, file, x) for method, x in methods] for _ in range(repeats)]
+    leiden, plm, *ours = (
+        sorted(runs, key=lambda run: run.value.seconds)[repeats // 2]
+        for runs in zip(*turns, strict=True)
+    )
 
     def row(method: str, run: Measured) -> Row:
         labels, seconds, phases = run.value
@@ -148,8 +183,7 @@ def _rows(
             "phases": phases,
         }
 
-    ours = [row("fuzzyjax", isolated(timing.ours, file, count)) for count in counts]
-    return [*ours, row("Leiden", leiden), row("PLM", plm)]
+    return [*(row("fuzzyjax", run) for run in ours), row("Leiden", leiden), row("PLM", plm)]
 
 
 def _record(record: Record, title: str, rows: list[Row]) -> None:

@@ -19,7 +19,7 @@ class Answer(NamedTuple):
     phases: dict[str, float]
 
 
-def ours(matrix_file: Path, num_clusters: int) -> Answer:
+def ours(matrix_file: Path, num_clusters: int | list[int]) -> Answer:
     """From the SciPy matrix, with JAX's compilation."""
     matrix, fit = scipy.sparse.load_npz(matrix_file), fuzzyjax.fit
     start = time.perf_counter()

@@ -196,6 +196,29 @@ def block_graph(
     return matrix, np.repeat(np.arange(len(sizes)), sizes)
 
 
+def chung_lu_blocks(
+    num_nodes: int, num_edges: int, num_clusters: int, *, noise: float = 0.25, seed: int = 0
+) -> tuple[scipy.sparse.csr_array, np.ndarray]:
+    """An adjacency matrix with up to `num_edges` edges, and each node's cluster.
+
+    Both ends of an edge are drawn by weights with a Pareto tail of 1.8, so hubs are far larger than
+    in `citation_graph`. A share `noise` of the edges ignores the clusters, and ids are shuffled.
+    """
+    rng = np.random.default_rng(seed)
+    home = np.arange(num_nodes) * num_clusters // num_nodes
+    reach = np.r_[0, np.cumsum(rng.pareto(1.8, num_nodes) + 1)]
+    bounds = reach[np.searchsorted(home, np.arange(num_clusters + 1))]
+
+    def drawn(low: np.ndarray, high: np.ndarray) -> np.ndarray:
+        return np.searchsorted(reach[1:-1], rng.uniform(low, high, num_edges), side="right")
+
+    citing, is_stray = drawn(reach[0], reach[-1]), rng.random(num_edges) < noise
+    low, high = bounds[home[citing]], bounds[home[citing] + 1]
+    cited = drawn(np.where(is_stray, 0, low), np.where(is_stray, reach[-1], high))
+    ids, differ = rng.permutation(num_nodes), citing != cited
+    return _adjacency(ids[citing[differ]], ids[cited[differ]], num_nodes), home[np.argsort(ids)]
+
+
 def weighted_blocks(weighting: str, *, seed: int = 0) -> tuple[scipy.sparse.csr_array, np.ndarray]:
     """Ten blocks of 200 nodes with one of the `WEIGHTINGS` on their links, and each node's block.
 

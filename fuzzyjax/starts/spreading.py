@@ -70,7 +70,7 @@ def with_candidates(articles: Network, x: Shares, steps: int, width: int, floor:
     values = np.zeros(walked.values.shape, np.float32)
     values[:, : x.width] = x.values
     # NumPy is several times slower to take the maximum along short rows.
-    relative = walked.values / functools.reduce(np.maximum, walked.values.T, 1e-30)[:, None]
+    relative = walked.values / functools.reduce(np.maximum, walked.values.T).clip(1e-30)[:, None]
     stride = len(relative) // _SAMPLE + 1
     further = np.sort(relative[::stride, 1:], axis=None)[::-1]
     if len(further) * stride > (most := articles.settings.further_candidates):

@@ -73,3 +73,11 @@ def test_block_graph_has_the_links_asked_for():
     to_blocks = matrix @ np.eye(2)[labels]
     assert to_blocks[labels == 0].mean(axis=0) == pytest.approx([13, 1], abs=0.25)
     assert to_blocks[labels == 1].mean(axis=0) == pytest.approx([3, 11], abs=0.25)
+
+
+def test_chung_lu_blocks_have_hubs_and_their_share_of_stray_edges():
+    matrix, labels = synthetic.chung_lu_blocks(20_000, 100_000, 5, noise=0.25)
+    links, degrees = matrix.tocoo(), matrix.sum(axis=1)
+    assert np.bincount(labels).tolist() == [4000] * 5 and (matrix != matrix.T).nnz == 0
+    assert np.mean(labels[links.row] != labels[links.col]) == pytest.approx(0.25 * 0.8, abs=0.01)
+    assert degrees.mean() == pytest.approx(10, rel=0.03) and degrees.max() > 300

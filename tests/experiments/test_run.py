@@ -5,8 +5,9 @@ import sys
 
 import numpy as np
 import pytest
+import scipy.sparse
 
-from experiments import ablation, agreement, measuring
+from experiments import ablation, agreement, measuring, timing
 from experiments.run import NAMES, main
 from fuzzyjax.starts.settings import DEFAULTS
 from tests import oracles
@@ -21,7 +22,7 @@ def run(tmp_path, monkeypatch):
     def here(function, *arguments):
         return measuring.Measured(function(*arguments), 1.0, 1.0)
 
-    for module in ("scale", "speed", "graphs"):
+    for module in ("scale", "speed", "graphs", "levels"):
         monkeypatch.setattr(f"experiments.{module}.isolated", here)
 
     def call(name, *flags):
@@ -122,6 +123,16 @@ def test_speed_times_a_step_and_its_kernels(run, monkeypatch):
     (step,), (kernels,), growth = run("speed", *flags)
     assert [row["scale"] for row in growth] == [1e-4, 1e-3]
     assert step["times as fast"] == step["SciPy ms"] / step["ms"] and len(kernels) == 7
+
+
+def test_levels_are_timed_beside_the_plain_fit(run, monkeypatch):
+    def timed(file, wanted):
+        assert scipy.sparse.load_npz(file).nnz in (160_000, 96_000)
+        return timing.Answer(None, {20: 2.0, 35: 3.0}[np.sum(wanted)], {})
+
+    monkeypatch.setattr(timing, "ours", timed)
+    (rows,) = run("levels", "--scale=0.01", "--repeats=1")
+    assert [row["ratio"] for row in rows] == [1.5, 1.5]
 
 
 def test_sweep_counts_what_each_method_solves(run):
