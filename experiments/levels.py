@@ -34,7 +34,8 @@ def run(out: Path, *, scale: float, repeats: int) -> None:
         ends = tuple(np.concatenate(part) for part in zip(*blocks, strict=True))
         matrix = scipy.sparse.coo_array((np.ones(len(ends[0]), np.float32), ends), (nodes, nodes))
         scipy.sparse.save_npz(file, (matrix + matrix.T).tocsr(), compressed=False)
-        rows.append({"graph": name, "nodes": nodes, "edges": matrix.nnz} | _times(file, counts, repeats))
+        facts = {"graph": name, "nodes": nodes, "edges": matrix.nnz}
+        rows.append(facts | _times(file, counts, repeats))
     file.unlink()
     record.table(f"Median seconds for {counts}, and for the finest level alone", rows)
 

@@ -11,7 +11,8 @@ from fuzzyjax.core.sparse import Chunks, Sparse
 from fuzzyjax.graph.compiled import arrays_of, in_threads, kernel
 from fuzzyjax.graph.csr import Csr
 
-_BLOCK = 1 << 14
+# The chunks that a product takes at once. Fewer bound its memory where X has many columns.
+_BLOCK, _COLUMN_BLOCK = 1 << 14, 1 << 18
 _ALIGNMENT = 64
 _NARROW, _WIDE = 4, 12
 
@@ -34,9 +35,9 @@ class Shape(NamedTuple):
         return cls.with_tail(rows, width, tail)
 
     @classmethod
-    def with_tail(cls, rows: int, width: int, tail: int) -> "Shape":
+    def with_tail(cls, rows: int, width: int, tail: int, for_one_column: bool = False) -> "Shape":
         """Returns a shape with one chunk for each row, and `tail` more for the longer rows."""
-        blocks = max(1, math.ceil(tail / _BLOCK))
+        blocks = max(1, math.ceil(tail / (_COLUMN_BLOCK if for_one_column else _BLOCK)))
         return cls(rows, width, blocks, max(1, math.ceil(tail / blocks)))
 
     def num_bytes(self, weighted: bool) -> int:

@@ -28,4 +28,5 @@ class Room(NamedTuple):
         """Returns a shape for shards with rows of these `lengths`: the earlier one, if it fits."""
         tight = Shape.holding(lengths, rows, self.sizes.get(f"{name} width"))
         self.sizes[f"{name} width"] = tight.width
-        return Shape.with_tail(rows, tight.width, self.take(name, tight.blocks * tight.chunks))
+        tail = self.take(name, tight.blocks * tight.chunks)
+        return Shape.with_tail(rows, tight.width, tail, for_one_column=True)

@@ -21,6 +21,8 @@ ENDED = Position(WalkSettings(1.0, 3, 2.0, B, 1.0), (0.0,) * 6, Outcome.CONVERGE
         ({}, B, 0, Sequel.STOP),
         ({}, 1.1 * B, 0, Sequel.FRESH_WEIGHTS),
         ({}, B, 0.1, Sequel.FRESH_CANDIDATES),
+        ({"stage_starts": (0, 1)}, B, 0.1, Sequel.STOP),
+        ({"stage_starts": (0, 1)}, B, 0.3, Sequel.FRESH_CANDIDATES),
         ({"stage_starts": (0, 1, 2)}, B, 0.1, Sequel.STOP),
         ({"stage_starts": (0, 4)}, 1.1 * B, 0, Sequel.STOP),
         ({"stage_starts": (0,) * stages.MOST_STAGES}, 1.1 * B, 0, Sequel.STOP),
@@ -30,7 +32,7 @@ ENDED = Position(WalkSettings(1.0, 3, 2.0, B, 1.0), (0.0,) * 6, Outcome.CONVERGE
     ],
 )
 def test_what_follows_a_stage(changes, weights, switched, expected):
-    assert stages.sequel(ENDED._replace(**changes), weights, switched) == expected
+    assert stages.sequel(ENDED._replace(**changes), weights, switched, (0.03, 0.2)) == expected
 
 
 def test_only_the_early_stages_of_the_walk_model_are_cut_short():

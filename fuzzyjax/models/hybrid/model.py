@@ -40,6 +40,8 @@ class HybridModel(WalkModel):
     """The objective of `core/hybrid.py`. It is the model "walk" of a hybrid graph."""
 
     Settings = HybridSettings
+    # The candidates follow the centres for as long as those move.
+    noticeable_switching = (0.03,) * _MOVING_STAGES
 
     def settings(self, labels: np.ndarray | None) -> Any:
         assert labels is not None

@@ -52,6 +52,8 @@ class WalkModel(Model):
     Settings: ClassVar[Any] = WalkSettings
     tolerance = 5e-3
     has_candidates = has_fuzziness = has_levels = is_set_by_start = leaves_out_unlinked = True
+    # See `stages.sequel`. After a good start, choosing candidates a third time gains nothing.
+    noticeable_switching: ClassVar[tuple[float, ...]] = (0.03, 0.1)
 
     @property
     def _limit(self) -> int:
@@ -156,7 +158,7 @@ class WalkModel(Model):
         if rows.candidates is not None:
             # An article's first candidate was its strongest cluster when they were chosen.
             switched = np.count_nonzero(x.values.argmax(axis=1)) / self.present.sum()
-        sequel = stages.sequel(position, walk.weights, switched)
+        sequel = stages.sequel(position, walk.weights, switched, self.noticeable_switching)
         if sequel == Sequel.STOP:
             return None
         if position.warming:

@@ -16,8 +16,6 @@ from fuzzyjax.solvers.stopping import Outcome
 
 # The `auto` solver takes this many steps in a stage, unless it is the last of so many.
 STAGE_STEPS, MOST_STAGES = 10, 12
-# The candidates are refreshed after so many stages, if this share of the articles changed cluster.
-_CANDIDATE_STAGES, _NOTICEABLE_SWITCHING = 2, 0.03
 _SETTLED_WEIGHTS = 2e-3
 # The share of a at which a start that knows nothing of the graph takes its first stage. At full
 # strength, memberships would turn crisp before the clusters have formed.
@@ -39,17 +37,21 @@ def steps_left(position: Position) -> float:
     return max(position.stage_starts[-1] + STAGE_STEPS - position.steps, 0)
 
 
-def sequel(position: Position, weights: np.ndarray, switched: float) -> Sequel:
+def sequel(
+    position: Position, weights: np.ndarray, switched: float, noticeable: tuple[float, ...]
+) -> Sequel:
     """What follows a stage of the walk model.
 
     Args:
       position: At the stage's end.
       weights: b for the memberships there.
       switched: The share of articles whose strongest cluster changed since candidates were chosen.
+      noticeable: For each of the first stages, the share from which candidates are chosen again.
     """
     if position.outcome == Outcome.NON_FINITE:
         return Sequel.STOP
-    if switched > _NOTICEABLE_SWITCHING and len(position.stage_starts) <= _CANDIDATE_STAGES:
+    stage = len(position.stage_starts) - 1
+    if stage < len(noticeable) and switched > noticeable[stage]:
         return Sequel.FRESH_CANDIDATES
     if position.warming or position.outcome == Outcome.RUNNING:
         return Sequel.FRESH_WEIGHTS
