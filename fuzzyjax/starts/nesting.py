@@ -39,10 +39,8 @@ def hosts(articles: Network, labels: np.ndarray) -> np.ndarray:
     """
     clusters = contracted(articles, labels)
     found, groups = np.arange(clusters.num_nodes), merged(clusters, 2, while_gaining=True)
-    if (
-        evidence(contracted(clusters, groups))
-        < articles.settings.clear_groups * clusters.sizes.sum()
-    ):
+    least_evidence = articles.settings.clear_groups * clusters.sizes.sum()
+    if evidence(contracted(clusters, groups)) < least_evidence:
         return found
     tightness, article_groups = inside(clusters) / clusters.volumes**2, lifted(groups, labels)
     for group in np.flatnonzero(sums_by(groups) > 1):
