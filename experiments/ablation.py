@@ -9,7 +9,6 @@ from pathlib import Path
 from typing import Any, NamedTuple
 
 import numpy as np
-import scipy.sparse
 
 import fuzzyjax
 from experiments import agreement, labelled, nesting, sweep
@@ -152,6 +151,4 @@ def _nested(scale: float) -> Case:
     edges, truth = synthetic.nested_edges(
         size, size * _NESTED_DEGREE // 2, [max(2, count // 15), count]
     )
-    ends = tuple(np.concatenate(part) for part in zip(*edges, strict=True))
-    matrix = scipy.sparse.coo_array((np.ones(len(ends[0]), np.float32), ends), (size, size))
-    return Case("nested", fuzzyjax.load(matrix + matrix.T), count, truth[:, 1])
+    return Case("nested", fuzzyjax.load(synthetic.adjacency_of(edges, size)), count, truth[:, 1])

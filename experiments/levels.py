@@ -3,7 +3,6 @@
 import statistics
 from pathlib import Path
 
-import numpy as np
 import scipy.sparse
 
 from experiments import timing
@@ -31,10 +30,9 @@ def run(out: Path, *, scale: float, repeats: int) -> None:
         "true hierarchy": synthetic.nested_edges(nodes, _EDGES_A_NESTED_NODE * nodes, counts)[0],
     }
     for name, blocks in graphs.items():
-        ends = tuple(np.concatenate(part) for part in zip(*blocks, strict=True))
-        matrix = scipy.sparse.coo_array((np.ones(len(ends[0]), np.float32), ends), (nodes, nodes))
-        scipy.sparse.save_npz(file, (matrix + matrix.T).tocsr(), compressed=False)
-        facts = {"graph": name, "nodes": nodes, "edges": matrix.nnz}
+        matrix = synthetic.adjacency_of(blocks, nodes)
+        scipy.sparse.save_npz(file, matrix, compressed=False)
+        facts = {"graph": name, "nodes": nodes, "edges": matrix.nnz // 2}
         rows.append(facts | _times(file, counts, repeats))
     file.unlink()
     record.table(f"Median seconds for {counts}, and for the finest level alone", rows)

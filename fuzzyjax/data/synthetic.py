@@ -28,8 +28,13 @@ def citation_graph(
 ) -> tuple[scipy.sparse.csr_array, np.ndarray]:
     """The adjacency matrix of `citation_edges`, and each node's cluster."""
     blocks, labels = citation_edges(num_nodes, num_edges, num_clusters, noise=noise, seed=seed)
+    return adjacency_of(blocks, num_nodes), labels
+
+
+def adjacency_of(blocks: Iterator[Edges], num_nodes: int) -> scipy.sparse.csr_array:
+    """The symmetric adjacency matrix of edges that come block by block."""
     citing, cited = (np.concatenate(ends) for ends in zip(*blocks, strict=True))
-    return _adjacency(citing, cited, num_nodes), labels
+    return _adjacency(citing, cited, num_nodes)
 
 
 def citation_edges(

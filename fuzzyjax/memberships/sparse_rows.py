@@ -127,7 +127,7 @@ def labels(x: csr_array) -> np.ndarray:
 
 
 def _labels(x: csr_array) -> np.ndarray:
-    """As `leaders(x).first`, without sorting."""
+    """The lowest column that holds each row's largest value, or -1 for an empty row."""
     rows, largest = entry_rows(x), np.full(x.shape[0], -np.inf, x.dtype)
     np.maximum.at(largest, rows, x.data)
     found, wins = np.full(x.shape[0], x.shape[1], x.indices.dtype), x.data == largest[rows]

@@ -12,7 +12,7 @@ from fuzzyjax.starts.network import Network, compacted, contracted, induced, lif
 
 
 def should_nest(articles: Network, labels: np.ndarray) -> bool:
-    """Returns whether the network is small and dense, and most of these clusters are slices.
+    """Returns whether the network is small and dense, and most clusters only slice a group.
 
     Weights can tell clusters apart that the evidence cannot, so a weighted network never nests.
     """
@@ -25,7 +25,7 @@ def should_nest(articles: Network, labels: np.ndarray) -> bool:
 
 
 def nested(articles: Network, labels: np.ndarray) -> Shares:
-    """Returns memberships in which the articles of a slice are half in it, and half in its host."""
+    """Returns memberships that are half in an article's cluster, and half in its `hosts` entry."""
     outer = lifted(hosts(articles, labels), labels)
     clusters = np.column_stack([labels, np.where(outer == labels, -1, outer)]).astype(np.int16)
     used = (clusters >= 0).astype(np.float32)
@@ -35,7 +35,8 @@ def nested(articles: Network, labels: np.ndarray) -> Shares:
 def hosts(articles: Network, labels: np.ndarray) -> np.ndarray:
     """Returns for each cluster the loosest slice of its group, or itself if it is no slice.
 
-    A group is some clusters that add to the evidence when they are joined.
+    A group is some clusters that add to the evidence when they are joined. They are its slices if
+    they are no real division of it. The loosest has the fewest links inside, relative to chance.
     """
     clusters = contracted(articles, labels)
     found, groups = np.arange(clusters.num_nodes), merged(clusters, 2, while_gaining=True)

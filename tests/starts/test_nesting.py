@@ -33,6 +33,7 @@ def test_the_slices_of_a_clique_begin_inside_its_loosest():
 
 @pytest.mark.parametrize("seed", [0, 2, 3])
 def test_true_subtopics_are_no_slices(seed):
+    """Seed 1 is left out: its subtopics are too faint, which is a documented limit."""
     case = subtopics(seed)
     hosts = nesting.hosts(_network(case.matrix), case.truth.argmax(axis=1).astype(np.int32))
     assert hosts.tolist() == list(range(case.num_clusters))
